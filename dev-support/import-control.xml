@@ -1,0 +1,35 @@
+<?xml version="1.0"?>
+<!DOCTYPE import-control PUBLIC "-//Checkstyle//DTD ImportControl Configuration 1.4//EN"
+    "https://checkstyle.org/dtds/import_control_1_4.dtd">
+<!-- Imports point down: agent and cli, the roles, protocol, common, the codec. -->
+<import-control pkg="io.hdfstwin">
+  <allow pkg="java"/>
+  <allow pkg="javax"/>
+  <allow pkg="org"/>
+  <allow pkg="com"/>
+  <allow pkg="io.hdfstwin.code"/>
+  <allow pkg="io.hdfstwin.rawcoder"/>
+  <allow pkg="io.hdfstwin.common"/>
+  <allow pkg="io.hdfstwin.protocol"/>
+  <subpackage name="agent">
+    <allow pkg="net.bytebuddy"/>
+    <allow pkg="io.hdfstwin"/>
+  </subpackage>
+  <subpackage name="cli">
+    <disallow pkg="io.hdfstwin.agent"/>
+    <allow pkg="io.hdfstwin"/>
+  </subpackage>
+  <subpackage name="client">
+    <allow pkg="io.hdfstwin.client"/>
+  </subpackage>
+  <subpackage name="datanode">
+    <allow pkg="io.hdfstwin.datanode"/>
+  </subpackage>
+  <subpackage name="namenode">
+    <allow pkg="io.hdfstwin.namenode"/>
+    <allow pkg="io.hdfstwin.placement"/>
+  </subpackage>
+  <subpackage name="placement">
+    <allow pkg="io.hdfstwin.placement"/>
+  </subpackage>
+</import-control>

@@ -1,0 +1,18 @@
+package io.hdfstwin.code;
+
+/** The arithmetic that a constituent code does on symbols. */
+public interface Alphabet {
+  /**
+   * Whether scaling in this alphabet and scaling in the other give the same result in either order,
+   * over the same addition. Repair applies the two codes in the opposite order to encoding, so it
+   * depends on this. It is enough that one of two alphabets says yes.
+   */
+  default boolean commutesWith(Alphabet other) {
+    return equals(other);
+  }
+
+  /** A symbol's length must be a multiple of this. It is 1 where each byte stands alone. */
+  default int symbolMultiple() {
+    return 1;
+  }
+}

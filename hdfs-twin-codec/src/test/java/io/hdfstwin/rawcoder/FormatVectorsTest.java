@@ -1,0 +1,71 @@
+package io.hdfstwin.rawcoder;
+
+import static org.junit.Assert.assertEquals;
+
+import io.hdfstwin.code.Buffers;
+import io.hdfstwin.code.GroupLayout;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.apache.commons.codec.binary.Hex;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.apache.commons.io.IOUtils;
+import org.apache.hadoop.io.erasurecode.ErasureCoderOptions;
+import org.junit.Test;
+
+/** The encoder and the layout give the frozen digests of format 1. */
+public class FormatVectorsTest {
+  @Test
+  public void everyBackEndGivesTheFrozenBlocks() throws IOException {
+    List<String> rows = IOUtils.readLines(
+        getClass().getResourceAsStream("/format-1-vectors.tsv"), StandardCharsets.UTF_8);
+    rows.remove(0);
+    assertEquals(314, rows.size());
+    for (TwinCoderFactory factory : BackEnds.available()) {
+      for (boolean direct : new boolean[] {false, true}) {
+        List<String> actual = new ArrayList<>();
+        rows.stream().map(row -> Arrays.asList(row.split("\t")).subList(0, 2)).distinct()
+            .forEach(file -> actual.addAll(
+                encode(factory, direct, file.get(0), Integer.parseInt(file.get(1)))));
+        assertEquals(factory.getCoderName(), rows, actual);
+      }
+    }
+  }
+
+  private static List<String> encode(
+      TwinCoderFactory factory, boolean direct, String policy, int fileLength) {
+    String[] parts = policy.replace("k", "").split("-");
+    int k = Integer.parseInt(parts[parts.length - 3]);
+    int m = Integer.parseInt(parts[parts.length - 2]);
+    int cellSize = Integer.parseInt(parts[parts.length - 1]) * 1024;
+    GroupLayout layout = new GroupLayout(factory.code(k, m), cellSize, fileLength);
+    MessageDigest[] digests = new MessageDigest[k + m];
+    Arrays.setAll(digests, i -> DigestUtils.getSha256Digest());
+    TwinRawEncoder encoder = factory.createEncoder(new ErasureCoderOptions(k, m));
+    for (int stripe = 0; stripe < layout.stripes(); stripe++) {
+      ByteBuffer[] cells = new ByteBuffer[k + m];
+      for (int index = 0; index < cells.length; index++) {
+        cells[index] = Buffers.allocate(direct, layout.cellLength(stripe));
+        for (int i = 0; index < k && i < layout.storedLength(index, stripe); i++) {
+          int offset = (stripe * k + index) * cellSize + i;
+          cells[index].put(i, (byte) (offset * (int) 2654435761L >>> 24));
+        }
+      }
+      encoder.encode(Arrays.copyOf(cells, k), Arrays.copyOfRange(cells, k, k + m));
+      for (int index = 0; index < cells.length; index++) {
+        cells[index].position(0).limit(layout.storedLength(index, stripe));
+        digests[index].update(cells[index]);
+      }
+    }
+    encoder.release();
+    return layout.stored().stream()
+        .mapToObj(index -> policy + "\t" + fileLength + "\t" + index + "\t"
+            + layout.blockLength(index) + "\t" + Hex.encodeHexString(digests[index].digest()))
+        .collect(Collectors.toList());
+  }
+}
