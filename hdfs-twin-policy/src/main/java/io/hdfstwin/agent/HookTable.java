@@ -1,0 +1,23 @@
+package io.hdfstwin.agent;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** Every place where the agent changes Hadoop. */
+final class HookTable {
+  private HookTable() {
+  }
+
+  /** The hooks in hadoop-hdfs-client. */
+  static List<Hook> client() {
+    return ClientHooks.hooks();
+  }
+
+  /** The hooks in hadoop-hdfs, which a client's JVM may not have. */
+  static List<Hook> server() {
+    List<Hook> hooks = new ArrayList<>(NameNodeHooks.hooks());
+    hooks.addAll(PlacementHooks.hooks());
+    hooks.addAll(DataNodeHooks.hooks());
+    return hooks;
+  }
+}

@@ -1,0 +1,47 @@
+package io.hdfstwin.agent;
+
+import io.hdfstwin.common.Installation;
+import java.io.IOException;
+import java.lang.instrument.Instrumentation;
+import java.util.ArrayList;
+import java.util.List;
+import net.bytebuddy.dynamic.ClassFileLocator;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.jspecify.annotations.Nullable;
+
+/** The {@code -javaagent} entry point. Either every hook fits, or the JVM does not start. */
+@InterfaceAudience.Private
+public final class TwinAgent {
+  private static final String SERVER_CLASS = "org.apache.hadoop.hdfs.HDFSPolicyProvider";
+
+  private TwinAgent() {
+  }
+
+  @SuppressWarnings("SystemExitOutsideMain") // An exception here would abort with a core dump.
+  public static void premain(@Nullable String arguments, Instrumentation instrumentation) {
+    if (Installation.isAgentLoaded()) {
+      return; // Named twice on the command line.
+    }
+    try {
+      install(instrumentation);
+    } catch (IOException | RuntimeException | LinkageError e) {
+      System.err.println("hdfs-twin " + Installation.version() + " refuses to start, as its hooks"
+          + " do not match the Hadoop on this class path: " + e.getMessage()
+          + ". It supports Hadoop 3.3.6, 3.4.x and 3.5.0.");
+      System.exit(1);
+    }
+  }
+
+  private static void install(Instrumentation instrumentation) throws IOException {
+    ClassLoader loader = ClassLoader.getSystemClassLoader();
+    Weaver weaver = new Weaver(ClassFileLocator.ForClassLoader.of(loader));
+    List<Hook> hooks = new ArrayList<>(HookTable.client());
+    if (weaver.has(SERVER_CLASS)) {
+      hooks.addAll(HookTable.server());
+    }
+    HookTransformer transformer = new HookTransformer(weaver, loader, hooks);
+    transformer.requireNoneOf(instrumentation.getAllLoadedClasses());
+    instrumentation.addTransformer(transformer);
+    Installation.markAgentLoaded();
+  }
+}

@@ -1,0 +1,72 @@
+package io.hdfstwin.datanode;
+
+import io.hdfstwin.common.Installation;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Objects;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.metrics2.MetricsCollector;
+import org.apache.hadoop.metrics2.MetricsSource;
+import org.apache.hadoop.metrics2.lib.MetricsRegistry;
+import org.apache.hadoop.metrics2.lib.MutableCounterLong;
+import org.apache.hadoop.metrics2.lib.MutableGaugeInt;
+
+/** One DataNode's twin metrics, as record {@code TwinDataNode}. */
+@InterfaceAudience.Private
+public final class TwinDataNodeMetrics implements MetricsSource {
+  private final MetricsRegistry registry = new MetricsRegistry("TwinDataNode").setContext("dfs");
+  private final Map<Fallback, MutableCounterLong> fallbacks = new EnumMap<>(Fallback.class);
+
+  final MutableCounterLong bytesDownloaded =
+      counter("BytesDownloaded", "Bytes received from the sources of repairs, failed ones too");
+  final MutableCounterLong bytesRebuilt = counter("BytesRebuilt", "Bytes of finished repairs");
+  final MutableCounterLong bytesRsEquivalent = counter("BytesRsEquivalent",
+      "Bytes that Reed-Solomon with the same k would have downloaded for the finished repairs");
+  final MutableCounterLong bytesSaved = counter("BytesSaved",
+      "Bytes that finished repairs downloaded less than Reed-Solomon would have");
+  final MutableCounterLong bytesServed =
+      counter("BytesServed", "Bytes sent as a helper, digests included");
+  final MutableCounterLong bytesReadFromDisk =
+      counter("BytesReadFromDisk", "Block bytes read as a helper, for digests too");
+  final MutableCounterLong repairsCrossType =
+      counter("RepairsCrossType", "Repairs finished from helpers of the other type alone");
+  final MutableCounterLong repairsSameType =
+      counter("RepairsSameType", "Repairs finished wholly or partly from their own type");
+  final MutableCounterLong repairsFailed = counter("RepairsFailed", "Repairs that stored nothing");
+  final MutableCounterLong repairsUnvalidated = counter("RepairsUnvalidated",
+      "Repairs finished without the validation asked for, as no spare node was left");
+  final MutableCounterLong repairMillis =
+      counter("RepairMillis", "Milliseconds spent on finished repairs");
+  final MutableCounterLong requestsRefused =
+      counter("RequestsRefused", "Helper requests refused as malformed or unauthorized");
+  final MutableGaugeInt repairsInProgress =
+      registry.newGauge("RepairsInProgress", "Repairs queued or running", 0);
+
+  TwinDataNodeMetrics(String nodeName, String backEnd) {
+    registry.tag("Version", "The version of hdfs-twin", Installation.version());
+    registry.tag("BackEnd", "ISA-L or Java", backEnd);
+    registry.tag("Node", "The DataNode's host and transfer port", nodeName);
+    for (Fallback reason : Fallback.values()) {
+      fallbacks.put(reason, counter(reason.metric, reason.description));
+    }
+  }
+
+  /** The name in JMX and in the metrics system: TwinDataNode-HOST-TRANSFERPORT. */
+  public static String sourceName(DataNode node) {
+    return "TwinDataNode-" + node.getDisplayName().replace(':', '-');
+  }
+
+  private MutableCounterLong counter(String name, String description) {
+    return registry.newCounter(name, description, 0L);
+  }
+
+  void count(Fallback reason) {
+    Objects.requireNonNull(fallbacks.get(reason)).incr();
+  }
+
+  @Override
+  public void getMetrics(MetricsCollector collector, boolean all) {
+    registry.snapshot(collector.addRecord(registry.info()), true);
+  }
+}

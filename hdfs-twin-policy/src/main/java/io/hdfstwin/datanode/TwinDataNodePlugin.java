@@ -1,0 +1,38 @@
+package io.hdfstwin.datanode;
+
+import io.hdfstwin.common.Installation;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.util.ServicePlugin;
+import org.jspecify.annotations.Nullable;
+
+/** Exports a DataNode's twin metrics from the start, and stops one that lacks the agent. */
+@InterfaceAudience.Private
+public final class TwinDataNodePlugin implements ServicePlugin {
+  private @Nullable DataNode node;
+
+  /** An exception from start() is only logged, but one from here stops the DataNode. */
+  public TwinDataNodePlugin() {
+    Installation.requireAgent("DataNode");
+  }
+
+  @Override
+  public void start(Object service) {
+    DataNode started = (DataNode) service;
+    TwinDataNode.metrics(started);
+    node = started;
+  }
+
+  @Override
+  public synchronized void stop() {
+    if (node != null) {
+      TwinDataNode.unregister(node);
+      node = null;
+    }
+  }
+
+  @Override
+  public void close() {
+    stop();
+  }
+}

@@ -1,0 +1,70 @@
+package io.hdfstwin.testing;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.Paths;
+import java.util.stream.Stream;
+import org.junit.runner.Description;
+import org.junit.runner.JUnitCore;
+import org.junit.runner.Request;
+import org.junit.runner.Result;
+import org.junit.runner.notification.Failure;
+import org.junit.runner.notification.RunListener;
+
+/** Runs tests by {@code Class} or {@code Class#method} without Maven, for dev-support/run-tests. */
+public final class TestLauncher {
+  private TestLauncher() {
+  }
+
+  public static void main(String[] names) throws Exception {
+    JUnitCore junit = new JUnitCore();
+    junit.addListener(new Progress());
+    int passed = 0;
+    int failed = 0;
+    for (String name : names) {
+      String[] parts = name.split("#", 2);
+      Class<?> type = find(parts[0]);
+      Result result =
+          junit.run(parts.length == 1 ? Request.aClass(type) : Request.method(type, parts[1]));
+      passed += Math.max(0,
+          result.getRunCount() - result.getFailureCount() - result.getAssumptionFailureCount());
+      failed += result.getFailureCount();
+      System.out.printf("%s took %.1f s%n", name, result.getRunTime() / 1000.0);
+    }
+    System.out.println(passed + " passed, " + failed + " failed");
+    System.exit(failed == 0 && passed > 0 ? 0 : 1);
+  }
+
+  private static Class<?> find(String name) throws Exception {
+    if (name.contains(".")) {
+      return Class.forName(name);
+    }
+    Path classes =
+        Paths.get(TestLauncher.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+    try (Stream<Path> files = Files.walk(classes)) {
+      Path file = files.filter(path -> path.endsWith(name + ".class")).findFirst()
+          .orElseThrow(() -> new IllegalArgumentException("No test class is named " + name));
+      return Class.forName(
+          classes.relativize(file.resolveSibling(name)).toString().replace('/', '.'));
+    }
+  }
+
+  private static final class Progress extends RunListener {
+    private long started;
+
+    @Override
+    public void testStarted(Description test) {
+      started = System.nanoTime();
+    }
+
+    @Override
+    public void testFailure(Failure failure) {
+      System.out.println("FAILED " + failure.getTestHeader() + "\n" + failure.getTrimmedTrace());
+    }
+
+    @Override
+    public void testFinished(Description test) {
+      System.out.printf("%6.1f s %s%n", (System.nanoTime() - started) / 1e9, test.getMethodName());
+    }
+  }
+}
