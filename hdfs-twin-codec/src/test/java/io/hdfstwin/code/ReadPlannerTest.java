@@ -1,0 +1,181 @@
+package io.hdfstwin.code;
+
+import static org.junit.Assert.assertArrayEquals;
+import static org.junit.Assert.assertEquals;
+import static org.junit.Assert.assertFalse;
+import static org.junit.Assert.assertThrows;
+import static org.junit.Assert.assertTrue;
+
+import io.hdfstwin.code.ReadPlan.Decoding;
+import io.hdfstwin.code.ReadPlan.Piece;
+import io.hdfstwin.code.ReadPlan.Range;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Optional;
+import java.util.Random;
+import org.junit.Test;
+
+/** Carries out the plans for every set of live nodes, on cells that hold only what was fetched. */
+public class ReadPlannerTest {
+  private static final int CELL = 32;
+  private static final int MIB = 1 << 20;
+  private static final TwinCode TWIN_6_8 = reedSolomon(6, 7);
+
+  private final Random random = new Random(1);
+
+  private static TwinCode reedSolomon(int dimension, int length) {
+    return new TwinCode(
+        new ReedSolomonCode(dimension, length), new ReedSolomonCode(dimension, length));
+  }
+
+  @Test
+  public void everySubsetOfTwin35AtEveryStripeLength() {
+    for (int bytes = 1; bytes <= 3 * CELL; bytes++) {
+      checkEverySubset(reedSolomon(3, 4), bytes);
+    }
+  }
+
+  @Test
+  public void everySubsetOfTwin68() {
+    for (int bytes : new int[] {5, 2 * CELL + 9, 6 * CELL}) {
+      checkEverySubset(TWIN_6_8, bytes);
+    }
+  }
+
+  @Test
+  public void everySubsetOfTwin610() {
+    checkEverySubset(reedSolomon(6, 8), 6 * CELL - 3);
+  }
+
+  @Test
+  public void healthyReadTakesJustTheWantedBytesOfTheDataNodes() {
+    ReadPlan plan = plan(without(), MIB - 10, MIB + 20);
+    assertEquals("{0, 1}", plan.nodes().toString());
+    assertEquals(30, plan.bytes());
+  }
+
+  @Test
+  public void smallReadOfALostCellGoesToTheOneType1NodeThatHoldsIt() {
+    int width = MIB / 6;
+    int from = 2 * MIB + 3 * width + 100;
+    ReadPlan plan = plan(without(2), from, from + 65536);
+    assertEquals("{10}", plan.nodes().toString());
+    assertEquals(65536, plan.bytes());
+    assertEquals(2 * width + 100, plan.ranges(10).get(0).start());
+  }
+
+  @Test
+  public void wholeStripeCostsItsOwnSizeInOneRangePerNodeAfterAnyThreeFailures() {
+    for (long dead = 0; dead < 1 << 14; dead++) {
+      if (Long.bitCount(dead) <= 3 || dead == 0x7f) {
+        ReadPlan plan = plan(without(BitSet.valueOf(new long[] {dead}).stream().toArray()),
+            0, 6 * MIB);
+        assertEquals(6 * MIB, plan.bytes());
+        assertEquals(6, plan.nodes().cardinality());
+        plan.nodes().stream().forEach(node -> assertEquals(1, plan.ranges(node).size()));
+      }
+    }
+  }
+
+  @Test
+  public void type1AloneServesAStripeWithoutDecoding() {
+    assertTrue(plan(without(0, 1, 2, 3, 4, 5, 6), 0, 6 * MIB).decodings().isEmpty());
+  }
+
+  @Test
+  public void refusesARangeOutsideTheData() {
+    ReadPlanner planner = new ReadPlanner(new GroupLayout(TWIN_6_8, CELL, 40), 0, without());
+    assertThrows(IllegalArgumentException.class, () -> planner.plan(0, 41));
+    assertThrows(IllegalArgumentException.class, () -> planner.plan(-1, 4));
+    assertThrows(IllegalArgumentException.class, () -> planner.plan(4, 4));
+  }
+
+  private static BitSet without(int... dead) {
+    BitSet live = new BitSet();
+    live.set(0, TWIN_6_8.nodes());
+    Arrays.stream(dead).forEach(live::clear);
+    return live;
+  }
+
+  private static ReadPlan plan(BitSet live, int from, int to) {
+    return new ReadPlanner(new GroupLayout(TWIN_6_8, MIB, 60L * MIB), 3, live).plan(from, to).get();
+  }
+
+  private void checkEverySubset(TwinCode code, int bytes) {
+    GroupLayout layout = new GroupLayout(code, CELL, bytes);
+    byte[] data = new byte[bytes];
+    random.nextBytes(data);
+    try (TwinCoder coder = code.newCoder()) {
+      byte[][] cells = encode(coder, layout, data);
+      for (long subset = 0; subset < 1 << code.nodes(); subset++) {
+        BitSet live = BitSet.valueOf(new long[] {subset});
+        ReadPlanner planner = new ReadPlanner(layout, 0, live);
+        int start = random.nextInt(bytes);
+        int[][] reads = {{0, bytes}, {start, start + 1 + random.nextInt(bytes - start)}};
+        for (int[] read : reads) {
+          String what = code + ", " + bytes + " bytes, " + Arrays.toString(read) + " from " + live;
+          Optional<ReadPlan> plan = planner.plan(read[0], read[1]);
+          if (!plan.isPresent()) {
+            assertFalse(what, layout.planner().isReadable(live));
+            continue;
+          }
+          byte[] expected = new byte[bytes];
+          System.arraycopy(data, read[0], expected, read[0], read[1] - read[0]);
+          assertArrayEquals(what, expected, carryOut(plan.get(), coder, layout, cells, live));
+        }
+      }
+    }
+  }
+
+  private static byte[][] encode(TwinCoder coder, GroupLayout layout, byte[] data) {
+    TwinCode code = layout.code();
+    byte[][] cells = new byte[code.nodes()][layout.cellLength(0)];
+    ByteBuffer[] message = new ByteBuffer[code.dimension()];
+    ByteBuffer[] nodes = new ByteBuffer[code.nodes()];
+    for (int node = 0; node < code.nodes(); node++) {
+      if (node < message.length) {
+        int stored = layout.storedLength(node, 0);
+        System.arraycopy(data, Math.min(node * CELL, data.length), cells[node], 0, stored);
+        message[node] = ByteBuffer.wrap(cells[node]);
+      } else {
+        nodes[node] = ByteBuffer.wrap(cells[node]);
+      }
+    }
+    coder.encode(message, nodes);
+    return cells;
+  }
+
+  private static byte[] carryOut(
+      ReadPlan plan, TwinCoder coder, GroupLayout layout, byte[][] cells, BitSet live) {
+    TwinCode code = layout.code();
+    byte[][] fetched = new byte[code.nodes()][layout.cellLength(0)];
+    for (int node = 0; node < code.nodes(); node++) {
+      for (Range range : plan.ranges(node)) {
+        assertTrue(live.get(node) && range.end() <= layout.storedLength(node, 0));
+        view(fetched[node], range).put(view(cells[node], range));
+      }
+    }
+    byte[] result = new byte[(int) layout.groupBytes()];
+    for (Piece piece : plan.copies()) {
+      place(result, piece).put(view(fetched[piece.source()], piece.range()));
+    }
+    for (Decoding decoding : plan.decodings()) {
+      ByteBuffer[] inputs = new ByteBuffer[code.constituent(decoding.type()).length()];
+      decoding.nodes().stream()
+          .forEach(node -> inputs[code.positionOf(node)] = view(fetched[node], decoding.range()));
+      ByteBuffer[] message = new ByteBuffer[code.dimension()];
+      decoding.pieces().forEach(piece -> message[piece.source()] = place(result, piece));
+      coder.constituent(decoding.type()).decode(inputs, message);
+    }
+    return result;
+  }
+
+  private static ByteBuffer view(byte[] cell, Range range) {
+    return ByteBuffer.wrap(cell, range.start(), range.end() - range.start());
+  }
+
+  private static ByteBuffer place(byte[] data, Piece piece) {
+    return ByteBuffer.wrap(data, piece.dataOffset(), piece.range().end() - piece.range().start());
+  }
+}

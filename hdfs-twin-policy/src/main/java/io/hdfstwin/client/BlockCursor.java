@@ -1,0 +1,131 @@
+package io.hdfstwin.client;
+
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.SocketTimeoutException;
+import java.nio.ByteBuffer;
+import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.hdfs.BlockReader;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.io.IOUtils;
+import org.apache.hadoop.util.Time;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads ranges of one replica, and keeps its request to the DataNode open for as long as they
+ * follow one another. One thread at a time.
+ */
+final class BlockCursor implements Closeable {
+  /** A gap up to this size is probably in the socket's buffer already. */
+  private static final int MAX_SKIP = 128 * 1024;
+
+  private final TwinInputStream stream;
+  private final LocatedBlock replica;
+  private @Nullable BlockReader reader;
+  private long position;
+  private long requestEnd;
+  private boolean hasServed;
+
+  private int uncountedBytes;
+  private long uncountedMillis;
+  private boolean shortCircuit;
+  private int distance;
+
+  BlockCursor(TwinInputStream stream, LocatedBlock replica) {
+    this.stream = stream;
+    this.replica = replica;
+  }
+
+  LocatedBlock replica() {
+    return replica;
+  }
+
+  DatanodeInfo node() {
+    return replica.getLocations()[0];
+  }
+
+  /** Tells whether the open request, if there is one, will deliver this range. */
+  boolean reaches(long start, long end) {
+    return reader != null && position <= start && start - position <= MAX_SKIP && end <= requestEnd;
+  }
+
+  /** Asks the DataNode for a range of the block, in place of any earlier request. */
+  BlockReader request(long start, long end) throws IOException {
+    close();
+    BlockReader opened = stream.connect(replica, start, end - start);
+    reader = opened;
+    position = start;
+    requestEnd = end;
+    hasServed = false;
+    shortCircuit = opened.isShortCircuit();
+    distance = opened.getNetworkDistance();
+    return opened;
+  }
+
+  /**
+   * Fills the target from an offset of the block.
+   *
+   * @param runEnd how far to ask, should a new request be needed
+   */
+  void read(long offset, ByteBuffer target, long runEnd) throws IOException {
+    BlockReader current = reader;
+    if (current == null || !reaches(offset, offset + target.remaining())) {
+      current = request(offset, runEnd);
+    }
+    int mark = target.position();
+    try {
+      transfer(current, offset, target);
+    } catch (ChecksumException | SocketTimeoutException e) {
+      throw e;
+    } catch (IOException e) {
+      if (!hasServed || Thread.currentThread().isInterrupted()) {
+        throw e;
+      }
+      // A healthy DataNode hangs up on a reader that has paused for long.
+      target.position(mark);
+      transfer(request(offset, runEnd), offset, target);
+    }
+  }
+
+  private void transfer(BlockReader source, long offset, ByteBuffer target) throws IOException {
+    long began = Time.monotonicNow();
+    int length = target.remaining();
+    if (offset > position && source.skip(offset - position) != offset - position) {
+      throw endedEarly();
+    }
+    while (target.hasRemaining()) {
+      if (source.read(target) < 0) {
+        throw endedEarly();
+      }
+    }
+    position = offset + length;
+    hasServed = true;
+    uncountedBytes += length;
+    uncountedMillis += Time.monotonicNow() - began;
+    if (position == requestEnd) {
+      // This hands the connection back to the client's cache.
+      close();
+    }
+  }
+
+  private EOFException endedEarly() {
+    return new EOFException(replica.getBlock() + " on " + node() + " ended before " + requestEnd);
+  }
+
+  /** Adds what has been read since the last call to the statistics of the calling thread. */
+  void count() {
+    if (uncountedBytes > 0) {
+      stream.countRead(uncountedBytes, shortCircuit, distance, uncountedMillis);
+      uncountedBytes = 0;
+      uncountedMillis = 0;
+    }
+  }
+
+  @Override
+  public void close() {
+    IOUtils.closeStream(reader);
+    reader = null;
+  }
+}

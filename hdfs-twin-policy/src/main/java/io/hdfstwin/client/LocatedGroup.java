@@ -1,0 +1,98 @@
+package io.hdfstwin.client;
+
+import io.hdfstwin.code.GroupLayout;
+import io.hdfstwin.code.ReadPlanner;
+import io.hdfstwin.common.TwinPolicies;
+import java.util.BitSet;
+import java.util.function.Predicate;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import org.apache.hadoop.hdfs.util.StripedBlockUtil;
+
+/** A block group as the NameNode described it at one moment: its geometry and its replicas. */
+final class LocatedGroup {
+  private final LocatedStripedBlock located;
+  private final long length;
+  private final boolean open;
+  private final GroupLayout layout;
+
+  /**
+   * Describes a group.
+   *
+   * @param open whether it is still being written. HDFS then gives as its length the bytes that
+   *     are visible in block 0, which says little about its last stripe. But once block 0 is longer
+   *     than a cell, every stripe within that length is known to have been filled.
+   */
+  LocatedGroup(ErasureCodingPolicy policy, LocatedStripedBlock located, boolean open) {
+    this.located = located;
+    this.length = located.getBlockSize();
+    this.open = open;
+    long stripeBytes = (long) policy.getCellSize() * policy.getNumDataUnits();
+    boolean wholeStripes = open && length > policy.getCellSize();
+    this.layout = TwinPolicies.layout(
+        policy, wholeStripes ? (length + stripeBytes - 1) / stripeBytes * stripeBytes : length);
+  }
+
+  LocatedStripedBlock located() {
+    return located;
+  }
+
+  GroupLayout layout() {
+    return layout;
+  }
+
+  /** Returns the offset of the group in its file. */
+  long start() {
+    return located.getStartOffset();
+  }
+
+  /** Returns the offset in the file at which the group's readable bytes end. */
+  long end() {
+    return start() + length;
+  }
+
+  boolean isOpen() {
+    return open;
+  }
+
+  /** Returns the number of data bytes in a whole stripe. */
+  int stripeBytes() {
+    return layout.cellSize() * layout.code().dimension();
+  }
+
+  /** Returns the indices that have a replica on a usable DataNode. */
+  BitSet live(Predicate<DatanodeInfo> usable) {
+    BitSet live = new BitSet();
+    DatanodeInfo[] nodes = located.getLocations();
+    for (int i = 0; i < nodes.length; i++) {
+      int index = located.getBlockIndices()[i];
+      if (index >= 0 && index < layout.code().nodes() && usable.test(nodes[i])) {
+        live.set(index);
+      }
+    }
+    return live;
+  }
+
+  /** Returns a planner for a stripe, given the {@link #live} indices. */
+  ReadPlanner planner(int stripe, BitSet live) {
+    if (open && length <= layout.cellSize()) {
+      // How long the first stripe will be is not known, and so neither is any other block's layout.
+      return new ReadPlanner(layout, stripe, live.get(0, 1));
+    }
+    return new ReadPlanner(layout, stripe, live);
+  }
+
+  /** Returns the first usable replica of a {@link #live} index. The NameNode sorts them. */
+  LocatedBlock replica(int index, Predicate<DatanodeInfo> usable) {
+    DatanodeInfo[] nodes = located.getLocations();
+    for (int i = 0; i < nodes.length; i++) {
+      if (located.getBlockIndices()[i] == index && usable.test(nodes[i])) {
+        return StripedBlockUtil.constructInternalBlock(
+            located, i, layout.cellSize(), layout.code().dimension(), index);
+      }
+    }
+    throw new IllegalArgumentException("Index " + index + " of " + located + " is not live");
+  }
+}

@@ -1,0 +1,123 @@
+package io.hdfstwin.client;
+
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs one task for each block index at once. It never returns, nor throws, while a task is still
+ * running, so a late answer cannot reach a buffer that has been put to another use.
+ */
+final class ParallelReads {
+  /** The work for one block index. */
+  interface Task {
+    void run(int index) throws IOException;
+  }
+
+  private ParallelReads() {}
+
+  /**
+   * Runs the tasks, the last of them on the calling thread.
+   *
+   * @return the failures, by block index
+   * @throws InterruptedIOException if the calling thread is interrupted; its flag stays set
+   */
+  static Map<Integer, IOException> run(Executor pool, BitSet indices, Task task)
+      throws InterruptedIOException {
+    CountDownLatch finished = new CountDownLatch(indices.cardinality());
+    List<Job> jobs = new ArrayList<>();
+    indices.stream().forEach(index -> jobs.add(new Job(index, task, finished)));
+    for (Job job : jobs) {
+      start(job.index == indices.length() - 1 ? Runnable::run : pool, job);
+    }
+    if (await(finished, jobs)) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException("Interrupted while reading");
+    }
+    Map<Integer, IOException> failures = new TreeMap<>();
+    for (Job job : jobs) {
+      Throwable failure = job.failure;
+      if (failure instanceof Error) {
+        throw (Error) failure;
+      } else if (failure instanceof IOException) {
+        failures.put(job.index, (IOException) failure);
+      } else if (failure != null) {
+        // Hadoop's packet parser answers some garbage with unchecked exceptions.
+        failures.put(job.index, new IOException(failure));
+      }
+    }
+    return failures;
+  }
+
+  private static void start(Executor executor, Job job) {
+    try {
+      executor.execute(job);
+    } catch (RejectedExecutionException e) {
+      job.run();
+    }
+  }
+
+  /** Waits for every job, and tells whether the wait was interrupted. */
+  private static boolean await(CountDownLatch finished, List<Job> jobs) {
+    boolean interrupted = false;
+    while (true) {
+      try {
+        finished.await();
+        return interrupted;
+      } catch (InterruptedException e) {
+        interrupted = true;
+        jobs.forEach(Job::cancel);
+      }
+    }
+  }
+
+  /** A task that can be cancelled, and that counts down only when it has really stopped. */
+  private static final class Job implements Runnable {
+    private final int index;
+    private final Task task;
+    private final CountDownLatch finished;
+    private @Nullable Thread runner;
+    private boolean cancelled;
+    private @Nullable Throwable failure;
+
+    Job(int index, Task task, CountDownLatch finished) {
+      this.index = index;
+      this.task = task;
+      this.finished = finished;
+    }
+
+    @Override
+    public void run() {
+      try {
+        if (claim(Thread.currentThread())) {
+          task.run(index);
+        }
+      } catch (IOException | RuntimeException | Error e) {
+        failure = e;
+      } finally {
+        claim(null);
+        finished.countDown();
+      }
+    }
+
+    private synchronized boolean claim(@Nullable Thread thread) {
+      runner = thread;
+      return !cancelled;
+    }
+
+    synchronized void cancel() {
+      cancelled = true;
+      if (runner != null) {
+        runner.interrupt();
+      }
+    }
+  }
+}

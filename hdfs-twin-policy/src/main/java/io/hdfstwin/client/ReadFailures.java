@@ -1,0 +1,122 @@
+package io.hdfstwin.client;
+
+import java.io.IOException;
+import java.util.BitSet;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.hdfs.BlockMissingException;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.datatransfer.InvalidEncryptionKeyException;
+import org.apache.hadoop.hdfs.security.token.block.InvalidBlockTokenException;
+import org.apache.hadoop.security.token.SecretManager.InvalidToken;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * What has gone wrong in the read of one stripe, and what is left to try. The read first avoids
+ * every DataNode that has failed its stream. If that leaves no plan, it fetches the locations again
+ * and gives each DataNode one more chance. Stale tokens and keys are renewed once.
+ */
+final class ReadFailures {
+  private static final Logger LOG = LoggerFactory.getLogger(ReadFailures.class);
+
+  /** The fate of a credential during the read. */
+  private enum Credential { UNQUESTIONED, STALE, RENEWED }
+
+  private final TwinInputStream stream;
+  private final Map<DatanodeInfo, IOException> failed = new LinkedHashMap<>();
+  private boolean secondChance;
+  private Credential tokens = Credential.UNQUESTIONED;
+  private Credential key = Credential.UNQUESTIONED;
+
+  ReadFailures(TwinInputStream stream) {
+    this.stream = stream;
+  }
+
+  /** Returns which DataNodes are worth asking now. Other threads do not change the answer. */
+  Predicate<DatanodeInfo> usable() {
+    Set<DatanodeInfo> avoided = new HashSet<>(failed.keySet());
+    if (!secondChance) {
+      avoided.addAll(stream.deadNodes());
+    }
+    return node -> !avoided.contains(node);
+  }
+
+  void succeeded(DatanodeInfo node) {
+    if (secondChance) {
+      stream.setDead(node, false);
+    }
+  }
+
+  void add(LocatedBlock replica, IOException failure) {
+    if (failure instanceof InvalidEncryptionKeyException && key != Credential.RENEWED) {
+      key = Credential.STALE;
+      return;
+    }
+    boolean badToken =
+        failure instanceof InvalidBlockTokenException || failure instanceof InvalidToken;
+    if (badToken && tokens != Credential.RENEWED) {
+      tokens = Credential.STALE;
+      return;
+    }
+    DatanodeInfo node = replica.getLocations()[0];
+    LOG.warn("Cannot read {} of {} from {}: {}",
+        replica.getBlock(), stream.path(), node, failure.toString());
+    failed.put(node, failure);
+    stream.setDead(node, true);
+    if (failure instanceof ChecksumException) {
+      stream.reportCorrupt(replica);
+    }
+  }
+
+  /** Renews what a DataNode has called stale, and returns the group with valid tokens. */
+  LocatedGroup renewCredentials(LocatedGroup group) throws IOException {
+    if (key == Credential.STALE) {
+      key = Credential.RENEWED;
+      stream.forgetEncryptionKey();
+    }
+    if (tokens == Credential.STALE) {
+      tokens = Credential.RENEWED;
+      return stream.locateAgain(group);
+    }
+    return group;
+  }
+
+  /**
+   * Returns the group with fresh locations, for the second chance.
+   *
+   * @param live the indices that were not enough
+   * @throws BlockMissingException if this was the second chance
+   */
+  LocatedGroup startAfresh(LocatedGroup group, BitSet live) throws IOException {
+    if (secondChance) {
+      throw unreadable(group, live);
+    }
+    LocatedGroup fresh;
+    try {
+      fresh = stream.locateAgain(group);
+    } catch (IOException e) {
+      e.addSuppressed(unreadable(group, live));
+      throw e;
+    }
+    secondChance = true;
+    failed.clear();
+    return fresh;
+  }
+
+  private BlockMissingException unreadable(LocatedGroup group, BitSet live) {
+    BlockMissingException unreadable = new BlockMissingException(stream.path(),
+        "Cannot read " + stream.path() + ": block group " + group.located().getBlock()
+            + " at offset " + group.start() + (group.isOpen() ? ", which is being written," : "")
+            + " has too few live blocks of either type. " + group.layout().planner().describe(live),
+        group.start());
+    failed.forEach((node, cause) ->
+        unreadable.addSuppressed(new IOException("DataNode " + node + " failed", cause)));
+    return unreadable;
+  }
+}

@@ -1,0 +1,291 @@
+package io.hdfstwin.client;
+
+import io.hdfstwin.code.GroupLayout;
+import io.hdfstwin.common.TwinPolicies;
+import io.hdfstwin.rawcoder.TwinCodecs;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.ReadOnlyBufferException;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.BlockReader;
+import org.apache.hadoop.hdfs.DFSInputStream;
+import org.apache.hadoop.hdfs.DFSUtilClient.CorruptedBlocks;
+import org.apache.hadoop.hdfs.StripedInputAccess;
+import org.apache.hadoop.hdfs.client.impl.DfsClientConf;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import org.apache.hadoop.hdfs.util.IOUtilsClient;
+import org.apache.hadoop.net.NetUtils;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The input stream of a twin file. It keeps the stock stream's locations, position and statistics,
+ * and replaces its four read methods, which every other way of reading ends in.
+ *
+ * <p>Sequential reads go through a buffer of one stripe. Positioned reads go straight into the
+ * caller's buffer, and any number may run at once. A read that fails leaves the position where it
+ * was and the stream open.
+ */
+@InterfaceAudience.Private
+public final class TwinInputStream extends StripedInputAccess {
+  private final ErasureCodingPolicy policy;
+  private @Nullable GroupReader sequential;
+  /** Holds, up to its limit, the bytes of the file from {@link #bufferStart}. */
+  private @Nullable ByteBuffer buffer;
+  private long bufferStart;
+
+  private TwinInputStream(DFSInputStream stock) throws IOException {
+    super(stock);
+    policy = policyOf(stock);
+  }
+
+  /** Closes a newly opened stream of a twin file and returns its successor. Others are kept. */
+  public static DFSInputStream replace(DFSInputStream opened) throws IOException {
+    if (opened instanceof TwinInputStream || !TwinPolicies.isTwin(policyOf(opened))) {
+      return opened;
+    }
+    try (DFSInputStream stock = opened) {
+      return new TwinInputStream(stock);
+    }
+  }
+
+  @Override
+  public synchronized int read(byte[] bytes, int offset, int length) throws IOException {
+    validatePositionedReadArgs(pos, bytes, offset, length);
+    return length == 0 ? 0 : read(ByteBuffer.wrap(bytes, offset, length));
+  }
+
+  @Override
+  public synchronized int read(ByteBuffer target) throws IOException {
+    checkReadable(target);
+    long fileLength = getFileLength();
+    if (pos >= fileLength) {
+      return -1;
+    }
+    int mark = target.position();
+    long end = Math.min(fileLength, pos + target.remaining());
+    long position = pos;
+    try {
+      while (position < end) {
+        ByteBuffer source = buffered(position);
+        int limit = source.limit();
+        int count = (int) Math.min(source.remaining(), end - position);
+        source.limit(source.position() + count);
+        target.put(source);
+        source.limit(limit);
+        position += count;
+        if (sequential != null && !sequential.covers(position)) {
+          // The next group's troubles are not this read's.
+          break;
+        }
+      }
+    } catch (IOException e) {
+      target.position(mark);
+      throw e;
+    }
+    pos = position;
+    return target.position() - mark;
+  }
+
+  /** Returns the stripe buffer, positioned at a byte of the file. */
+  private ByteBuffer buffered(long position) throws IOException {
+    ByteBuffer stripe = buffer;
+    if (stripe == null) {
+      stripe = getBufferPool().getBuffer(false, policy.getCellSize() * policy.getNumDataUnits());
+      stripe.limit(0);
+      buffer = stripe;
+    }
+    if (position < bufferStart || position >= bufferStart + stripe.limit()) {
+      GroupReader reader = sequentialReader(position);
+      stripe.limit(0);
+      ByteBuffer space = StripeDecoder.view(stripe, 0, stripe.capacity());
+      reader.readStripe(position, space);
+      bufferStart = position;
+      stripe.limit(space.position());
+    }
+    stripe.position((int) (position - bufferStart));
+    return stripe;
+  }
+
+  private GroupReader sequentialReader(long position) throws IOException {
+    if (sequential == null || !sequential.covers(position)) {
+      closeSequentialReader();
+      sequential = new GroupReader(this, locate(position), getFileLength());
+      currentLocatedBlock = sequential.group().located();
+    }
+    return sequential;
+  }
+
+  @Override
+  public int read(long position, byte[] bytes, int offset, int length) throws IOException {
+    validatePositionedReadArgs(position, bytes, offset, length);
+    return read(position, ByteBuffer.wrap(bytes, offset, length));
+  }
+
+  @Override
+  public int read(long position, ByteBuffer target) throws IOException {
+    if (!target.hasRemaining()) {
+      return 0;
+    }
+    checkReadable(target);
+    long fileLength = getFileLength();
+    if (position < 0 || position >= fileLength) {
+      return -1;
+    }
+    int length = (int) Math.min(target.remaining(), fileLength - position);
+    ByteBuffer space = target.slice();
+    while (space.position() < length) {
+      LocatedGroup group = locate(position + space.position());
+      try (GroupReader reader = new GroupReader(this, group, position + length)) {
+        do {
+          reader.readStripe(position + space.position(), space);
+        } while (reader.covers(position + space.position()));
+      }
+    }
+    target.position(target.position() + length);
+    return length;
+  }
+
+  private void checkReadable(ByteBuffer target) throws IOException {
+    checkClientOpen();
+    if (closed.get()) {
+      throw new IOException("Stream closed");
+    }
+    if (target.isReadOnly()) {
+      throw new ReadOnlyBufferException();
+    }
+  }
+
+  @Override
+  protected synchronized void closeCurrentBlockReaders() {
+    closeSequentialReader();
+  }
+
+  private void closeSequentialReader() {
+    if (sequential != null) {
+      sequential.close();
+      sequential = null;
+    }
+  }
+
+  @Override
+  public synchronized void unbuffer() {
+    closeSequentialReader();
+    if (buffer != null) {
+      getBufferPool().putBuffer(buffer);
+      buffer = null;
+    }
+  }
+
+  @Override
+  public synchronized void close() throws IOException {
+    unbuffer();
+    super.close();
+  }
+
+  /** Returns the group that holds a byte of the file, from the cached locations if possible. */
+  private LocatedGroup locate(long position) throws IOException {
+    maybeRegisterBlockRefresh();
+    synchronized (infoLock) {
+      LocatedBlock located = getBlockAt(position);
+      long offset = position - located.getStartOffset();
+      if (!located.isStriped() || offset < 0 || offset >= located.getBlockSize()) {
+        throw replaced();
+      }
+      boolean open = position >= locatedBlocks.getFileLength();
+      return new LocatedGroup(policy, (LocatedStripedBlock) located, open);
+    }
+  }
+
+  /** Asks the NameNode for a group's locations and tokens again, and caches them. */
+  LocatedGroup locateAgain(LocatedGroup known) throws IOException {
+    if (known.isOpen()) {
+      reopen();
+      LocatedGroup fresh = locate(known.start());
+      checkSameGroup(known, fresh.located());
+      return fresh;
+    }
+    LocatedBlocks answer = dfsClient.getLocatedBlocks(src, known.start(), 1);
+    if (answer == null || answer.locatedBlockCount() == 0) {
+      throw replaced();
+    }
+    LocatedBlock fresh = answer.get(0);
+    checkSameGroup(known, fresh);
+    synchronized (infoLock) {
+      List<LocatedBlock> cached = locatedBlocks.getLocatedBlocks();
+      int slot = locatedBlocks.findBlock(known.start());
+      if (slot >= 0) {
+        cached.set(slot, fresh);
+      }
+    }
+    return new LocatedGroup(policy, (LocatedStripedBlock) fresh, false);
+  }
+
+  private void checkSameGroup(LocatedGroup known, LocatedBlock fresh) throws IOException {
+    if (!fresh.getBlock().equals(known.located().getBlock())
+        || fresh.getStartOffset() != known.start()) {
+      throw replaced();
+    }
+  }
+
+  private IOException replaced() {
+    return new IOException(src + " was replaced by another file while it was being read");
+  }
+
+  String path() {
+    return src;
+  }
+
+  Executor threads() {
+    return getStripedReadsThreadPool();
+  }
+
+  StripeDecoder newDecoder(GroupLayout layout) {
+    return new StripeDecoder(
+        TwinCodecs.newCoder(dfsClient.getConfiguration(), policy.getSchema()), layout,
+        getBufferPool());
+  }
+
+  /** Opens a range of a replica that has one location. */
+  BlockReader connect(LocatedBlock replica, long offset, long length) throws IOException {
+    DfsClientConf conf = dfsClient.getConf();
+    DatanodeInfo node = replica.getLocations()[0];
+    InetSocketAddress address = NetUtils.createSocketAddr(
+        node.getXferAddr(conf.isConnectToDnViaHostname()), -1, null, conf.isUriCacheEnabled());
+    return getBlockReader(replica, offset, length, address, replica.getStorageTypes()[0], node);
+  }
+
+  Set<DatanodeInfo> deadNodes() {
+    return dfsClient.getDeadNodes(this).keySet();
+  }
+
+  void setDead(DatanodeInfo node, boolean dead) {
+    if (dead) {
+      addToLocalDeadNodes(node);
+    } else {
+      removeFromLocalDeadNodes(node);
+    }
+  }
+
+  void forgetEncryptionKey() {
+    dfsClient.clearDataEncryptionKey();
+  }
+
+  void reportCorrupt(LocatedBlock replica) {
+    CorruptedBlocks corrupt = new CorruptedBlocks();
+    corrupt.addCorruptedBlock(replica.getBlock(), replica.getLocations()[0]);
+    reportCheckSumFailure(corrupt, 1, true);
+  }
+
+  void countRead(int bytes, boolean shortCircuit, int distance, long millis) {
+    IOUtilsClient.updateReadStatistics(readStatistics, bytes, shortCircuit, distance);
+    countFileSystemRead(distance, bytes, millis);
+  }
+}

@@ -1,0 +1,109 @@
+package io.hdfstwin.client;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.Assert.assertArrayEquals;
+import static org.junit.Assert.assertThrows;
+
+import io.hdfstwin.testing.StoredFile;
+import io.hdfstwin.testing.TwinCluster;
+import java.io.File;
+import java.util.EnumSet;
+import org.apache.hadoop.crypto.key.KeyProvider;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.BlockMissingException;
+import org.apache.hadoop.hdfs.DFSClient;
+import org.apache.hadoop.hdfs.DFSTestUtil;
+import org.apache.hadoop.hdfs.client.CreateEncryptionZoneFlag;
+import org.apache.hadoop.hdfs.client.HdfsAdmin;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.web.WebHdfsTestUtil;
+import org.junit.After;
+import org.junit.Before;
+import org.junit.Rule;
+import org.junit.Test;
+import org.junit.rules.TemporaryFolder;
+
+/** Every kind of client, while DataNodes are really down and there is none to repair onto. */
+public class ClientKindsIT {
+  private static final String POLICY = "TWIN-3-5-16k";
+  private static final int LENGTH = 200_001;
+
+  @Rule
+  public final TemporaryFolder folder = new TemporaryFolder();
+
+  private TwinCluster cluster;
+
+  @Before
+  public void start() throws Exception {
+    String keyProvider =
+        "jceks://file" + new File(folder.getRoot(), "keys.jceks").toURI().getPath();
+    cluster = new TwinCluster(8).with("hadoop.security.key.provider.path", keyProvider).start();
+  }
+
+  @After
+  public void stop() {
+    cluster.close();
+  }
+
+  @Test
+  public void fromOneDataBlockDownToAllOfType0AndBack() throws Exception {
+    StoredFile file = cluster.write(POLICY, LENGTH);
+    StoredFile secret = writeEncrypted();
+    DataNode[] type0 = cluster.holders(file, 0, 1, 2, 3);
+    DataNode[] type1 = cluster.holders(file, 4, 5);
+    String read = "read:" + file.path;
+
+    // The encrypted file has a placement of its own, but survives any three failures.
+    cluster.stop(type0[0]);
+    assertThat(ClientJvm.run(cluster, false, read)).contains(read + " -> ok");
+    cluster.stop(type0[1], type0[2]);
+    Reads.assertEveryWay(secret.bytes, cluster.fs().open(secret.path));
+
+    cluster.kill(type0[3]);
+    assertThat(ClientJvm.run(cluster, false, read)).containsPattern(read + " -> .*fs.hdfs.impl");
+    String context = "context:" + file.path;
+    assertThat(ClientJvm.run(cluster, true, "hide-jar-from-codec-registry", read, context))
+        .contains(read + " -> ok", context + " -> ok");
+    try (DFSClient plain = new DFSClient(cluster.fs().getUri(), cluster.conf())) {
+      Reads.assertEveryWay(
+          file.bytes, plain.createWrappedInputStream(plain.open(file.path.toString())));
+    }
+    try (FileSystem web = WebHdfsTestUtil.getWebHdfsFileSystem(cluster.conf(), "webhdfs")) {
+      assertArrayEquals(file.bytes, DFSTestUtil.readFileAsBytes(web, file.path));
+      try (FSDataInputStream in = web.open(file.path)) {
+        Reads.assertAt(file.bytes, in, 12_345, 70_000);
+      }
+    }
+
+    // This stream is told of no Type 0 block 3, and of too few of Type 1.
+    cluster.kill(type1);
+    try (FSDataInputStream in = cluster.fs().open(file.path)) {
+      assertThat(assertThrows(BlockMissingException.class, in::read))
+          .hasMessageContaining("Type 0 has 0 of 4").hasMessageContaining("Type 1 has 2 of 4");
+      cluster.restartStopped();
+      cluster.awaitAllBlocks(file);
+      cluster.stop(cluster.holders(file, 0, 1));
+      Reads.assertNext(file.bytes, in, LENGTH);
+    }
+  }
+
+  private StoredFile writeEncrypted() throws Exception {
+    KeyProvider keys = cluster.cluster().getNamesystem().getProvider();
+    keys.createKey("key", KeyProvider.options(cluster.conf()));
+    keys.flush();
+    cluster.fs().getClient().setKeyProvider(keys);
+    Path zone = new Path("/zone");
+    cluster.fs().mkdirs(zone);
+    cluster.fs().setErasureCodingPolicy(zone, POLICY);
+    new HdfsAdmin(cluster.fs().getUri(), cluster.conf())
+        .createEncryptionZone(zone, "key", EnumSet.of(CreateEncryptionZoneFlag.NO_TRASH));
+    StoredFile secret = new StoredFile(new Path(zone, "secret"), cluster.policy(POLICY),
+        TwinCluster.randomBytes(1, LENGTH));
+    DFSTestUtil.writeFile(cluster.fs(), secret.path, secret.bytes);
+    cluster.awaitAllBlocks(secret);
+    assertThat(cluster.fs().getFileStatus(secret.path).isEncrypted()).isTrue();
+    return secret;
+  }
+}

@@ -1,0 +1,34 @@
+package io.hdfstwin.client;
+
+import io.hdfstwin.testing.StoredFile;
+import io.hdfstwin.testing.TwinCluster;
+import java.io.BufferedReader;
+import java.io.InputStreamReader;
+import java.nio.charset.StandardCharsets;
+import org.apache.hadoop.fs.Path;
+
+/**
+ * A cluster for hdfs-twin-spark-test, whose shaded Hadoop client cannot share a JVM with daemons.
+ * It prints the URI of a new path in a twin directory. For each file named on its standard input
+ * it then kills the DataNodes that hold Type 0, and prints "killed". It stops at the end of input.
+ */
+public final class ClusterProcess {
+  private static final String POLICY = "TWIN-6-8-64k";
+
+  private ClusterProcess() {
+  }
+
+  public static void main(String[] arguments) throws Exception {
+    BufferedReader input =
+        new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
+    try (TwinCluster cluster = new TwinCluster(14).start()) {
+      System.out.println(cluster.fs().makeQualified(cluster.newPath(POLICY)));
+      for (String line = input.readLine(); line != null; line = input.readLine()) {
+        StoredFile file = new StoredFile(new Path(line), cluster.policy(POLICY), new byte[0]);
+        cluster.awaitAllBlocks(file);
+        cluster.kill(cluster.holders(file, 0, 1, 2, 3, 4, 5, 6));
+        System.out.println("killed");
+      }
+    }
+  }
+}

@@ -1,0 +1,77 @@
+package io.hdfstwin.spark;
+
+import static org.junit.Assert.assertEquals;
+import static org.junit.Assert.assertNotNull;
+import static org.junit.Assert.assertTrue;
+
+import java.io.BufferedReader;
+import java.io.File;
+import java.io.InputStreamReader;
+import java.io.PrintStream;
+import java.nio.charset.StandardCharsets;
+import java.util.concurrent.TimeUnit;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.junit.After;
+import org.junit.Before;
+import org.junit.Test;
+
+/** Spark, with the jar and the site files and no agent, writes Parquet and reads it degraded. */
+public class SparkIT {
+  private Process cluster;
+  private SparkSession spark;
+
+  @Before
+  public void start() throws Exception {
+    File root = new File(System.getProperty("twin.root"));
+    cluster = new ProcessBuilder(
+        new File(root, "dev-support/run-class").getPath(), "io.hdfstwin.client.ClusterProcess")
+        .redirectError(new File("target/cluster.err")).start();
+    spark = SparkSession.builder().master("local[2]")
+        .config("spark.ui.enabled", false)
+        .config("spark.driver.host", "127.0.0.1")
+        .config("spark.sql.shuffle.partitions", 2)
+        .config("spark.sql.files.maxPartitionBytes", 3_000_000)
+        .config("spark.sql.warehouse.dir", new File("target/warehouse").toURI().toString())
+        .getOrCreate();
+  }
+
+  @After
+  public void stop() throws Exception {
+    cluster.getOutputStream().close();
+    if (spark != null) {
+      spark.stop();
+    }
+    if (!cluster.waitFor(60, TimeUnit.SECONDS)) {
+      cluster.destroyForcibly();
+    }
+  }
+
+  @Test
+  public void readsParquetWithAllOfType0Down() throws Exception {
+    assertTrue(FileSystem.class.getProtectionDomain().getCodeSource().getLocation().getPath()
+        .contains("hadoop-client-api"));
+    BufferedReader answers = new BufferedReader(
+        new InputStreamReader(cluster.getInputStream(), StandardCharsets.UTF_8));
+    String table = answers.readLine();
+    assertNotNull("The cluster did not start; see target/cluster.err", table);
+
+    Dataset<Row> rows = spark.range(0, 200_000, 1, 1)
+        .selectExpr("id", "id % 97 as bucket", "md5(cast(id as string)) as digest");
+    rows.write().option("parquet.block.size", 1 << 20).parquet(table);
+    FileSystem fs = new Path(table).getFileSystem(spark.sparkContext().hadoopConfiguration());
+    Path file = fs.globStatus(new Path(table, "*.parquet"))[0].getPath();
+    assertTrue(fs.getFileStatus(file).isErasureCoded());
+
+    new PrintStream(cluster.getOutputStream(), true, "UTF-8").println(file);
+    assertEquals("killed", answers.readLine());
+
+    Dataset<Row> stored = spark.read().parquet(table);
+    assertEquals(rows.collectAsList(), stored.orderBy("id").collectAsList());
+    assertEquals(rows.where("id = 123456").select("digest").first(),
+        stored.where("id = 123456").select("digest").first());
+  }
+}
