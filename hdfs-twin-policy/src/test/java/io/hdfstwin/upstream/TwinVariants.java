@@ -1,0 +1,139 @@
+package io.hdfstwin.upstream;
+
+import java.lang.reflect.Field;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.apache.hadoop.hdfs.TestDFSStripedInputStream;
+import org.apache.hadoop.hdfs.TestDFSStripedOutputStream;
+import org.apache.hadoop.hdfs.TestDFSStripedOutputStreamWithFailure;
+import org.apache.hadoop.hdfs.TestDistributedFileSystemWithECFile;
+import org.apache.hadoop.hdfs.TestErasureCodingMultipleRacks;
+import org.apache.hadoop.hdfs.TestErasureCodingPolicies;
+import org.apache.hadoop.hdfs.TestErasureCodingPolicyWithSnapshot;
+import org.apache.hadoop.hdfs.TestFileStatusWithDefaultECPolicy;
+import org.apache.hadoop.hdfs.TestReconstructStripedFile;
+import org.apache.hadoop.hdfs.TestSafeModeWithStripedFile;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.SystemErasureCodingPolicies;
+import org.apache.hadoop.hdfs.server.namenode.TestQuotaWithStripedBlocks;
+import org.apache.hadoop.io.erasurecode.ECSchema;
+
+/** Those of Hadoop's tests that let a subclass choose the policy, named without their "Test". */
+public final class TwinVariants {
+  private static final ErasureCodingPolicy POLICY =
+      new ErasureCodingPolicy(new ECSchema("twin", 3, 5), 1 << 20, (byte) 63);
+
+  private TwinVariants() {
+  }
+
+  /** Lists the policy among the built-in ones, since these tests enable theirs without adding it. */
+  @SuppressWarnings("unchecked")
+  static void makePolicyBuiltIn() throws ReflectiveOperationException {
+    List<ErasureCodingPolicy> view = SystemErasureCodingPolicies.getPolicies();
+    List<ErasureCodingPolicy> policies = new ArrayList<>(view);
+    policies.add(POLICY);
+    field(Class.forName("java.util.Collections$UnmodifiableList"), "list").set(view, policies);
+    field(Class.forName("java.util.Collections$UnmodifiableCollection"), "c").set(view, policies);
+    Class<?> owner = SystemErasureCodingPolicies.class;
+    ((Map<String, ErasureCodingPolicy>) field(owner, "SYSTEM_POLICIES_BY_NAME").get(null))
+        .put(POLICY.getName(), POLICY);
+    ((Map<Byte, ErasureCodingPolicy>) field(owner, "SYSTEM_POLICIES_BY_ID").get(null))
+        .put(POLICY.getId(), POLICY);
+  }
+
+  private static Field field(Class<?> owner, String name) throws NoSuchFieldException {
+    Field field = owner.getDeclaredField(name);
+    field.setAccessible(true);
+    return field;
+  }
+
+  /** With the twin policy. */
+  public static class DFSStripedInputStream extends TestDFSStripedInputStream {
+    @Override
+    public ErasureCodingPolicy getEcPolicy() {
+      return POLICY;
+    }
+  }
+
+  /** With the twin policy. */
+  public static class DFSStripedOutputStream extends TestDFSStripedOutputStream {
+    @Override
+    public ErasureCodingPolicy getEcPolicy() {
+      return POLICY;
+    }
+  }
+
+  /** With the twin policy. */
+  public static class DistributedFileSystemWithECFile extends TestDistributedFileSystemWithECFile {
+    @Override
+    public ErasureCodingPolicy getEcPolicy() {
+      return POLICY;
+    }
+  }
+
+  /** With the twin policy. */
+  public static class ErasureCodingPolicies extends TestErasureCodingPolicies {
+    @Override
+    public ErasureCodingPolicy getEcPolicy() {
+      return POLICY;
+    }
+  }
+
+  /** With the twin policy. */
+  public static class ErasureCodingPolicyWithSnapshot extends TestErasureCodingPolicyWithSnapshot {
+    @Override
+    public ErasureCodingPolicy getEcPolicy() {
+      return POLICY;
+    }
+  }
+
+  /** With the twin policy. */
+  public static class FileStatusWithDefaultECPolicy extends TestFileStatusWithDefaultECPolicy {
+    @Override
+    public ErasureCodingPolicy getEcPolicy() {
+      return POLICY;
+    }
+  }
+
+  /** With the twin policy. */
+  public static class ReconstructStripedFile extends TestReconstructStripedFile {
+    @Override
+    public ErasureCodingPolicy getEcPolicy() {
+      return POLICY;
+    }
+  }
+
+  /** With the twin policy. */
+  public static class SafeModeWithStripedFile extends TestSafeModeWithStripedFile {
+    @Override
+    public ErasureCodingPolicy getEcPolicy() {
+      return POLICY;
+    }
+  }
+
+  /** With the twin policy. */
+  public static class QuotaWithStripedBlocks extends TestQuotaWithStripedBlocks {
+    @Override
+    public ErasureCodingPolicy getEcPolicy() {
+      return POLICY;
+    }
+  }
+
+  /** With the twin policy. */
+  public static class ErasureCodingMultipleRacks extends TestErasureCodingMultipleRacks {
+    @Override
+    public ErasureCodingPolicy getPolicy() {
+      return POLICY;
+    }
+  }
+
+  /** With the twin policy. */
+  public static class DFSStripedOutputStreamWithFailure
+      extends TestDFSStripedOutputStreamWithFailure {
+    @Override
+    public ECSchema getEcSchema() {
+      return POLICY.getSchema();
+    }
+  }
+}
