@@ -1,0 +1,81 @@
+package io.hdfstwin.namenode;
+
+/** Refuses twin policies and new groups that cannot work, and says why. */
+@InterfaceAudience.Private
+public final class Admission {
+  private Admission() {
+  }
+
+  /** Checks a policy that a user is adding. Edits that are replayed do not come this way. */
+  public static void checkPolicy(ErasureCodingPolicy policy) {
+    try {
+      TwinPolicies.requireWorkable(policy);
+    } catch (IllegalArgumentException e) {
+      // The only exception that HDFS reports for one policy, while it adds the others.
+      HadoopIllegalArgumentException refusal = new HadoopIllegalArgumentException(e.getMessage());
+      refusal.initCause(e);
+      throw refusal;
+    }
+  }
+
+  /**
+   * The nodes of a new group, by index. HDFS cannot leave a hole in that list, so with too few
+   * nodes the highest indices go without, and are built by repair once there are more.
+   *
+   * @throws IOException if the blocks that have a node would not be readable
+   */
+  public static DatanodeStorageInfo[] chooseGroup(BlockManager manager, String path,
+      ErasureCodingPolicy policy, long blockSize, byte storagePolicyId, @Nullable Node writer,
+      @Nullable Set<Node> excluded, @Nullable List<String> favored,
+      @Nullable Set<AddBlockFlag> flags) throws IOException {
+    try {
+      TwinPolicies.requireWorkable(policy);
+    } catch (IllegalArgumentException e) {
+      throw new IOException("File " + path + " cannot be written with policy " + policy.getName()
+          + ": " + e.getMessage(), e);
+    }
+    TwinNameNode twin = TwinNameNode.of(manager);
+    TwinCode code = TwinPolicies.code(policy);
+    Set<Node> avoided = excluded == null ? Collections.emptySet() : excluded;
+    BlockStoragePolicy storagePolicy = manager.getStoragePolicy(storagePolicyId);
+    DatanodeStorageInfo[] targets = twin.placement().chooseTargets(
+        new TargetRequest(code, twin.rule(), blockSize, storagePolicy, avoided)
+            .writtenBy(writer, twin.access.resolve(favored), flags),
+        IntStream.range(0, code.nodes()).toArray());
+    // The data blocks come first, so any k targets make Type 0 feasible and fewer cannot.
+    if (targets.length < code.dimension()) {
+      throw new IOException("File " + path + " could not be made readable: " + policy.getName()
+          + " needs at least " + code.dimension() + " DataNodes and only " + targets.length
+          + " can take a block. Of the "
+          + manager.getDatanodeManager().getNetworkTopology().getNumOfLeaves()
+          + " that are running, the client excluded " + avoided.size() + "; the others are out of"
+          + " service or have no room under storage policy " + storagePolicy.getName());
+    }
+    return targets;
+  }
+
+  /** Adds racks and pools to the verdict of {@code hdfs ec -verifyClusterSetup}. */
+  public static ECTopologyVerifierResult verifyTopology(FSNamesystem namesystem,
+      String @Nullable [] names, ECTopologyVerifierResult stock) {
+    if (!stock.isSupported()) {
+      return stock;
+    }
+    List<String> asked = names == null ? Collections.emptyList() : Arrays.asList(names);
+    BlockManager manager = namesystem.getBlockManager();
+    List<DatanodeDescriptor> nodes = new ArrayList<>(manager.getDatanodeManager().getDatanodes());
+    nodes.removeIf(node -> !node.isAlive());
+    for (ErasureCodingPolicyInfo info : namesystem.getErasureCodingPolicyManager().getPolicies()) {
+      ErasureCodingPolicy policy = info.getPolicy();
+      if (TwinPolicies.isTwin(policy)
+          && (asked.isEmpty() ? info.isEnabled() : asked.contains(policy.getName()))) {
+        Optional<String> shortage =
+            TwinNameNode.of(manager).rule().shortage(TwinPolicies.code(policy), nodes);
+        if (shortage.isPresent()) {
+          return new ECTopologyVerifierResult(false,
+              "The types of " + policy.getName() + " cannot be kept apart: " + shortage.get());
+        }
+      }
+    }
+    return stock;
+  }
+}

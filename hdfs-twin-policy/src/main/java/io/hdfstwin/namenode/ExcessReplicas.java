@@ -1,0 +1,56 @@
+package io.hdfstwin.namenode;
+
+/**
+ * Where an index has several replicas, deletes those that would mix the types, whatever a mover has
+ * asked for. The stock rules then choose among the rest. The last replica of an index is never
+ * touched.
+ */
+@InterfaceAudience.Private
+public final class ExcessReplicas {
+  private ExcessReplicas() {
+  }
+
+  /** Deletes the badly placed duplicates among the candidates, and takes them out. */
+  public static void dropMisplaced(BlockManager manager, BlockInfo block,
+      Collection<DatanodeStorageInfo> candidates) {
+    TwinNameNode twin = TwinNameNode.of(manager);
+    BlockInfoStriped group = (BlockInfoStriped) block;
+    Map<Integer, List<DatanodeStorageInfo>> byIndex = new TreeMap<>();
+    for (DatanodeStorageInfo storage : candidates) {
+      byIndex.computeIfAbsent((int) group.getStorageBlockIndex(storage), key -> new ArrayList<>())
+          .add(storage);
+    }
+    byIndex.forEach((index, replicas) -> {
+      if (replicas.size() > 1) {
+        GroupState state = new GroupState(manager, block);
+        int[] faults = replicas.stream()
+            .mapToInt(replica -> fault(twin, state, index, replica.getDatanodeDescriptor()))
+            .toArray();
+        int least = Arrays.stream(faults).min().orElse(0);
+        for (int i = 0; i < faults.length; i++) {
+          if (faults[i] > least) {
+            twin.access.dropExcess(candidates, replicas.get(i), block);
+          }
+        }
+      }
+    });
+  }
+
+  private static int fault(TwinNameNode twin, GroupState state, int index,
+      DatanodeDescriptor node) {
+    // One step of untangling two racks can leave the block on a rack that is still mixed.
+    if (twin.ledger.isMovingFrom(state.block, node)) {
+      return 3;
+    }
+    Holder holder = new Holder(state.layout.code(), index, node);
+    List<Holder> staying = state.staying();
+    if (!twin.rule().isMisplaced(holder, staying)) {
+      return 0;
+    }
+    // A neighbour with a second replica may itself be the one to go.
+    int[] replicas = new int[state.layout.code().nodes()];
+    staying.forEach(other -> replicas[other.index()]++);
+    staying.removeIf(other -> replicas[other.index()] > 1);
+    return twin.rule().isMisplaced(holder, staying) ? 2 : 1;
+  }
+}

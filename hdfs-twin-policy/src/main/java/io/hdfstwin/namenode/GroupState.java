@@ -1,0 +1,128 @@
+package io.hdfstwin.namenode;
+
+/**
+ * Which indices of one twin group the NameNode has, and in what state, at one moment. Stock HDFS
+ * counts replicas; every judgement of a twin group starts here instead and asks the planner.
+ */
+@InterfaceAudience.Private
+public final class GroupState {
+  final BlockInfoStriped block;
+  final GroupLayout layout;
+  final Planner planner;
+  /** The indices that the group should have. */
+  final BitSet stored;
+  /** The replicas that are neither corrupt nor about to be deleted. */
+  final List<Holder> holders = new ArrayList<>();
+  /** On a node that is in service. */
+  final BitSet live = new BitSet();
+  /** Live, or on a decommissioning node, which stays until the index is safe elsewhere. */
+  final BitSet dependable = new BitSet();
+  /** On a node that is entering maintenance or in it, and is expected back. */
+  final BitSet inMaintenance = new BitSet();
+  /** On a node that clients are sent to. */
+  final BitSet served = new BitSet();
+
+  /** The caller holds the namesystem's lock. */
+  GroupState(BlockManager manager, BlockInfo group) {
+    block = (BlockInfoStriped) group;
+    // Until a group is committed its length is not known, and no data block may count as absent.
+    layout = TwinPolicies.layout(block.getErasureCodingPolicy(),
+        block.isCompleteOrCommitted() ? block.getNumBytes() : Long.MAX_VALUE);
+    planner = layout.planner();
+    stored = layout.stored();
+    Collection<DatanodeDescriptor> corrupt = manager.getCorruptReplicas(block);
+    for (StorageAndBlockIndex replica : block.getStorageAndIndexInfos()) {
+      int index = replica.getBlockIndex();
+      DatanodeDescriptor node = replica.getStorage().getDatanodeDescriptor();
+      if (index >= 0 && stored.get(index) && TwinBlockManagerAccess.isNormal(replica.getStorage())
+          && (corrupt == null || !corrupt.contains(node)) && !manager.isExcess(node, block)) {
+        add(index, node);
+      }
+    }
+  }
+
+  private void add(int index, DatanodeDescriptor node) {
+    holders.add(new Holder(layout.code(), index, node));
+    if (node.isInService()) {
+      live.set(index);
+    }
+    if (node.isInService() || node.isDecommissionInProgress()) {
+      dependable.set(index);
+    }
+    if (node.isMaintenance()) {
+      inMaintenance.set(index);
+    }
+    if (serves(node)) {
+      served.set(index);
+    }
+  }
+
+  /** The test that every hook starts with. For a replicated block it is one virtual call. */
+  public static boolean isTwin(@Nullable BlockInfo block) {
+    return block != null && block.isStriped()
+        && TwinPolicies.isTwin(((BlockInfoStriped) block).getErasureCodingPolicy());
+  }
+
+  static boolean serves(DatanodeDescriptor node) {
+    return !node.isMaintenance() || (node.isEnteringMaintenance() && node.isAlive());
+  }
+
+  boolean isWhole() {
+    return live.equals(stored);
+  }
+
+  /** Whether a client can read the group now. */
+  boolean isReadable() {
+    return isWhole() || planner.isReadable(served);
+  }
+
+  /** The fewest further failures that can be fatal, once the nodes that may leave have left. */
+  int failuresToLoss() {
+    return planner.failuresToLoss(dependable);
+  }
+
+  /**
+   * The indices that need a new replica. An index in maintenance needs none, unless the group would
+   * be unreadable without it; then the fewest are taken that make one type feasible.
+   */
+  BitSet wanted() {
+    BitSet wanted = (BitSet) stored.clone();
+    wanted.andNot(live);
+    if (!wanted.intersects(inMaintenance)) {
+      return wanted;
+    }
+    wanted.andNot(inMaintenance);
+    BitSet expected = (BitSet) live.clone();
+    expected.or(wanted);
+    if (planner.isReadable(expected)) {
+      return wanted;
+    }
+    int[] cheapestFirst = stored.stream().boxed()
+        .sorted(Comparator.comparingInt(index -> expected.get(index) ? 0 : served.get(index) ? 1 : 2))
+        .mapToInt(Integer::intValue).toArray();
+    BitSet fewest = stored;
+    for (int type = 0; type < layout.code().types(); type++) {
+      BitSet extra = planner.feasibleSet(type, cheapestFirst).orElse((BitSet) stored.clone());
+      extra.andNot(expected);
+      fewest = extra.cardinality() < fewest.cardinality() ? extra : fewest;
+    }
+    wanted.or(fewest);
+    return wanted;
+  }
+
+  /** The replicas whose place matters: those in service, and those that will return to it. */
+  List<Holder> staying() {
+    List<Holder> staying = new ArrayList<>(holders.size());
+    for (Holder holder : holders) {
+      if (holder.node().isInService()
+          || (holder.node().isMaintenance() && !live.get(holder.index()))) {
+        staying.add(holder);
+      }
+    }
+    return staying;
+  }
+
+  String describe() {
+    return planner.describe(served);
+  }
+}

@@ -1,0 +1,42 @@
+package io.hdfstwin.namenode;
+
+/** The NameNode's twin metrics. Only the active NameNode judges groups; on others these are 0. */
+final class TwinNameNodeMetrics {
+  static final String NAME = "TwinNameNode";
+
+  private final MetricsRegistry registry = new MetricsRegistry(NAME).setContext("dfs");
+  final MutableCounterLong crossType = counter("RepairsScheduledCrossType",
+      "Blocks to be rebuilt from the other type, for one block of traffic each");
+  final MutableCounterLong sameType = counter("RepairsScheduledSameType",
+      "Blocks to be rebuilt from their own type, for k blocks of traffic each");
+  final MutableCounterLong copies = counter("CopiesScheduled",
+      "Blocks to be copied off a leaving node, or back to their rack or pool");
+  final MutableCounterLong delayed = counter("RepairsDelayed",
+      "Groups whose repair waited for busy or stale helpers");
+  final MutableCounterLong retried = counter("RepairsRetried",
+      "Repairs and copies given up on because their DataNode went idle or silent");
+
+  private MutableCounterLong counter(String name, String description) {
+    return registry.newCounter(name, description, 0L);
+  }
+
+  /** The counters, with gauges that are read at each snapshot. */
+  MetricsSource source(GroupQueues queues, PoolsFile poolsFile) {
+    registry.tag("Version", "The version of hdfs-twin", Installation.version(), true);
+    registry.tag("Backend", "What would do the arithmetic in this process",
+        ErasureCodeNative.isNativeCodeLoaded() ? "ISA-L" : "Java", true);
+    return (collector, all) -> {
+      MetricsRecordBuilder builder = collector.addRecord(registry.info());
+      registry.snapshot(builder, all);
+      builder
+          .addGauge(Interns.info("GroupsAtRisk", "Groups that one more failure could lose"),
+              queues.atRisk())
+          .addGauge(Interns.info("GroupsUnreadable", "Groups of which neither type decodes"),
+              queues.unreadable())
+          .addGauge(Interns.info("GroupsMisplaced", "Groups whose types are not kept apart"),
+              queues.misplaced())
+          .addGauge(Interns.info("PoolsFileInvalid", "1 while the pools file is not in force"),
+              poolsFile.error().isEmpty() ? 0 : 1);
+    };
+  }
+}

@@ -1,0 +1,93 @@
+package io.hdfstwin.namenode;
+
+/** Exports the twin metrics and the placement rule, and stops a NameNode that lacks the agent. */
+@InterfaceAudience.Private
+public final class TwinNameNodePlugin implements ServicePlugin {
+  private static final Logger LOG = LoggerFactory.getLogger(TwinNameNodePlugin.class);
+
+  private @Nullable String sourceName;
+  private @Nullable ObjectName placementBean;
+
+  /** An exception here stops the NameNode; one from {@link #start} would only be logged. */
+  public TwinNameNodePlugin() {
+    Installation.requireAgent("NameNode");
+  }
+
+  @Override
+  public void start(Object service) {
+    FSNamesystem namesystem = ((NameNode) service).getNamesystem();
+    TwinNameNode twin = TwinNameNode.of(namesystem.getBlockManager());
+    // Only the further NameNodes of an embedded cluster need another name.
+    String name = TwinNameNodeMetrics.NAME;
+    for (int count = 1; DefaultMetricsSystem.instance().getSource(name) != null; count++) {
+      name = TwinNameNodeMetrics.NAME + "-" + count;
+    }
+    sourceName = name;
+    DefaultMetricsSystem.instance().register(name, "Twin block groups and their repair",
+        twin.metrics.source(twin.queues, twin.poolsFile));
+    placementBean = MBeans.register("NameNode", "TwinPlacement", new Placement(twin));
+    warnOfGaps(namesystem);
+  }
+
+  private static void warnOfGaps(FSNamesystem namesystem) {
+    if (!(namesystem.getBlockManager().getStriptedBlockPlacementPolicy()
+        instanceof TwinPlacementPolicy)) {
+      LOG.warn("{} is not {}. The types are kept apart all the same, but fsck will judge twin"
+          + " groups by the other policy's rule",
+          DFSConfigKeys.DFS_BLOCK_PLACEMENT_EC_CLASSNAME_KEY, TwinPlacementPolicy.class.getName());
+    }
+    for (ErasureCodingPolicyInfo info : namesystem.getErasureCodingPolicyManager().getPolicies()) {
+      ErasureCodingPolicy policy = info.getPolicy();
+      if (!policy.isSystemPolicy() && !CodecUtil.hasCodec(policy.getCodecName())) {
+        LOG.error("The codec of policy {} is not on this NameNode's class path. If it is a twin"
+            + " codec, its groups are misjudged until its jar is installed", policy.getName());
+      }
+    }
+  }
+
+  @Override
+  public void stop() {
+    if (sourceName != null) {
+      DefaultMetricsSystem.instance().unregisterSource(sourceName);
+      sourceName = null;
+    }
+    if (placementBean != null) {
+      MBeans.unregister(placementBean);
+      placementBean = null;
+    }
+  }
+
+  @Override
+  public void close() {
+    stop();
+  }
+
+  /** The bean. */
+  private static final class Placement implements TwinPlacementMXBean {
+    private final TwinNameNode twin;
+
+    Placement(TwinNameNode twin) {
+      this.twin = twin;
+    }
+
+    @Override
+    public String getPools() {
+      return twin.poolsFile.pools().toString();
+    }
+
+    @Override
+    public String getPoolsFile() {
+      return twin.poolsFile.name();
+    }
+
+    @Override
+    public String getPoolsError() {
+      return twin.poolsFile.error();
+    }
+
+    @Override
+    public boolean isMultiRack() {
+      return twin.isMultiRack();
+    }
+  }
+}

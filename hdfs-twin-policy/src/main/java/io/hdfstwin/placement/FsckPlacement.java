@@ -1,0 +1,57 @@
+package io.hdfstwin.placement;
+
+/**
+ * Carries the verdicts on one file's groups from fsck to the placement policy, which fsck gives
+ * nothing but a group's array of locations.
+ */
+@InterfaceAudience.Private
+public final class FsckPlacement {
+  private static final ThreadLocal<IdentityHashMap<DatanodeInfo[], BlockPlacementStatus>> VERDICTS =
+      new ThreadLocal<>();
+
+  private FsckPlacement() {
+  }
+
+  /** Judges the groups of the twin file that this thread is about to check. */
+  public static void begin(PlacementRule rule, TwinCode code, LocatedBlocks groups) {
+    IdentityHashMap<DatanodeInfo[], BlockPlacementStatus> verdicts = new IdentityHashMap<>();
+    for (LocatedBlock group : groups.getLocatedBlocks()) {
+      verdicts.put(group.getLocations(),
+          new Verdict(rule.misplacement(code, (LocatedStripedBlock) group).orElse("")));
+    }
+    VERDICTS.set(verdicts);
+  }
+
+  public static void end() {
+    VERDICTS.remove();
+  }
+
+  static @Nullable BlockPlacementStatus verdictOn(DatanodeInfo[] locations) {
+    IdentityHashMap<DatanodeInfo[], BlockPlacementStatus> verdicts = VERDICTS.get();
+    return verdicts == null ? null : verdicts.get(locations);
+  }
+
+  /** A group's fault, or the empty string. */
+  private static final class Verdict implements BlockPlacementStatus {
+    private final String fault;
+
+    Verdict(String fault) {
+      this.fault = fault;
+    }
+
+    @Override
+    public boolean isPlacementPolicySatisfied() {
+      return fault.isEmpty();
+    }
+
+    @Override
+    public String getErrorDescription() {
+      return fault;
+    }
+
+    @Override
+    public int getAdditionalReplicasRequired() {
+      return fault.isEmpty() ? 0 : 1;
+    }
+  }
+}

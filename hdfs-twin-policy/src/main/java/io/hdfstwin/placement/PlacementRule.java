@@ -1,0 +1,111 @@
+package io.hdfstwin.placement;
+
+/**
+ * Where the blocks of a twin group belong. With pools, each is on a node of its own type. Without,
+ * no rack has blocks of both types, unless the cluster has only ever had one rack. Pure, so that
+ * the NameNode, the movers and the tools all judge alike.
+ */
+@InterfaceAudience.Private
+public final class PlacementRule {
+  private final Pools pools;
+  private final boolean multiRack;
+
+  public PlacementRule(Pools pools, boolean multiRack) {
+    this.pools = pools;
+    this.multiRack = multiRack;
+  }
+
+  Pools pools() {
+    return pools;
+  }
+
+  /** Whether one block of the group is in the wrong pool, or on a rack with the other type. */
+  public boolean isMisplaced(Holder holder, List<Holder> group) {
+    return !belongsOn(holder.type(), holder.node(), group);
+  }
+
+  public boolean isMisplaced(List<Holder> group) {
+    for (Holder holder : group) {
+      if (isMisplaced(holder, group)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean belongsOn(int type, DatanodeInfo node, List<Holder> group) {
+    if (!pools.isEmpty()) {
+      return pools.typeOf(node) == type;
+    }
+    if (multiRack) {
+      for (Holder other : group) {
+        if (other.type() != type && other.rack().equals(node.getNetworkLocation())) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
+  /** Whether a mover may take a block to the target. Within a rack it mixes nothing further. */
+  boolean allowsMove(Holder holder, DatanodeInfo target, List<Holder> group) {
+    return (pools.isEmpty() && holder.rack().equals(target.getNetworkLocation()))
+        || belongsOn(holder.type(), target, group);
+  }
+
+  /** What is wrong with a group's placement, if anything. */
+  public Optional<String> misplacement(TwinCode code, LocatedStripedBlock group) {
+    return misplacement(Holder.of(code, group));
+  }
+
+  /** The same, from the group's holders. */
+  public Optional<String> misplacement(List<Holder> group) {
+    Set<String> faults = new LinkedHashSet<>();
+    for (Holder holder : group) {
+      if (isMisplaced(holder, group)) {
+        faults.add(pools.isEmpty() ? holder.rack() : holder.toString());
+      }
+    }
+    if (faults.isEmpty()) {
+      return Optional.empty();
+    }
+    return Optional.of("Twin group is misplaced: "
+        + (pools.isEmpty() ? "both types are on " : "outside its pool is ")
+        + String.join(", ", faults));
+  }
+
+  /** Why these live nodes cannot hold a whole group by the rule, and the cure; empty if they can. */
+  public Optional<String> shortage(TwinCode code, Collection<? extends DatanodeInfo> nodes) {
+    int[] needed = {code.nodesOf(0).cardinality(), code.nodesOf(1).cardinality()};
+    Map<String, Integer> racks = new TreeMap<>();
+    int[] pooled = new int[2];
+    int inService = 0;
+    for (DatanodeInfo node : nodes) {
+      if (node.isInService()) {
+        inService++;
+        racks.merge(node.getNetworkLocation(), 1, Integer::sum);
+        if (pools.typeOf(node) != Pools.NONE) {
+          pooled[pools.typeOf(node)]++;
+        }
+      }
+    }
+    if (inService < code.nodes()) {
+      return Optional.of("a group needs " + code.nodes() + " DataNodes and " + inService
+          + " are in service; add " + (code.nodes() - inService));
+    }
+    if (!pools.isEmpty()) {
+      return pooled[0] >= needed[0] && pooled[1] >= needed[1] ? Optional.empty()
+          : Optional.of("the Type 0 and Type 1 pools need " + needed[0] + " and " + needed[1]
+              + " DataNodes in service and have " + pooled[0] + " and " + pooled[1]
+              + "; give more nodes a type in the pools file");
+    }
+    int[] sizes = racks.values().stream().mapToInt(Integer::intValue).toArray();
+    int missing = multiRack || sizes.length > 1
+        ? new RackSplit(sizes, new int[sizes.length][2], new int[sizes.length], needed).shortfall()
+        : 0;
+    return missing == 0 ? Optional.empty()
+        : Optional.of("the racks " + racks + " cannot be split into one set with " + needed[0]
+            + " DataNodes and another with " + needed[1] + "; add " + missing
+            + " to the smaller racks, or add a rack");
+  }
+}

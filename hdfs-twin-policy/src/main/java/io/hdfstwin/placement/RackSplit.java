@@ -1,0 +1,73 @@
+package io.hdfstwin.placement;
+
+/**
+ * Gives each rack to one type, so that as many of a group's blocks as possible have a node on a
+ * rack of their own type. Among such splits it takes the one that moves the fewest blocks, and then
+ * the one nearest to the caller's wish. This is subset sum, but no sum is above 16.
+ */
+final class RackSplit {
+  private static final long UNREACHED = Long.MAX_VALUE;
+
+  private final int[] owners;
+  private final int shortfall;
+
+  /**
+   * Solves one case.
+   *
+   * @param sizes the nodes of each rack that hold a block of the group or could take one
+   * @param held for each rack, the blocks of each type that are there now
+   * @param wishes for each rack, the type that it should have if nothing else decides
+   * @param needed the blocks of each type
+   */
+  RackSplit(int[] sizes, int[][] held, int[] wishes, int[] needed) {
+    // A state is the room found so far for each type, up to what that type needs.
+    int width = needed[1] + 1;
+    int states = (needed[0] + 1) * width;
+    long moveCost = sizes.length + 1L;
+    int[][] steps = new int[sizes.length][states];
+    long[] costs = new long[states];
+    Arrays.fill(costs, 1, states, UNREACHED);
+    for (int rack = 0; rack < sizes.length; rack++) {
+      long[] next = new long[states];
+      Arrays.fill(next, UNREACHED);
+      for (int state = 0; state < states; state++) {
+        for (int type = 0; type < 2 && costs[state] != UNREACHED; type++) {
+          int first = Math.min(needed[0], state / width + (type == 0 ? sizes[rack] : 0));
+          int second = Math.min(needed[1], state % width + (type == 1 ? sizes[rack] : 0));
+          long cost = costs[state] + held[rack][1 - type] * moveCost
+              + (wishes[rack] == type ? 0 : 1);
+          if (cost < next[first * width + second]) {
+            next[first * width + second] = cost;
+            steps[rack][first * width + second] = state * 2 + type;
+          }
+        }
+      }
+      costs = next;
+    }
+    int best = 0;
+    int bestRoom = -1;
+    for (int state = 0; state < states; state++) {
+      int room = state / width + state % width;
+      if (costs[state] != UNREACHED
+          && (room > bestRoom || (room == bestRoom && costs[state] < costs[best]))) {
+        best = state;
+        bestRoom = room;
+      }
+    }
+    shortfall = needed[0] + needed[1] - bestRoom;
+    owners = new int[sizes.length];
+    for (int rack = sizes.length - 1; rack >= 0; rack--) {
+      owners[rack] = steps[rack][best] % 2;
+      best = steps[rack][best] / 2;
+    }
+  }
+
+  int owner(int rack) {
+    return owners[rack];
+  }
+
+  /** The blocks that find no node on a rack of their own type. */
+  int shortfall() {
+    return shortfall;
+  }
+}

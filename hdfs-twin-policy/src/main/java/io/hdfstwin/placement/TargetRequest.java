@@ -1,0 +1,49 @@
+package io.hdfstwin.placement;
+
+/** What the choice of nodes for one twin group depends on. */
+@InterfaceAudience.Private
+public final class TargetRequest {
+  final TwinCode code;
+  final PlacementRule rule;
+  final long blockSize;
+  final BlockStoragePolicy storagePolicy;
+  final Set<? extends Node> excluded;
+  boolean repair;
+  List<Holder> holders = Collections.emptyList();
+  ToIntFunction<DatanodeDescriptor> load = node -> 0;
+  @Nullable Node writer;
+  List<DatanodeDescriptor> favored = Collections.emptyList();
+  Set<AddBlockFlag> flags = Collections.emptySet();
+
+  /** A request for a new group. No excluded node is chosen. */
+  public TargetRequest(TwinCode code, PlacementRule rule, long blockSize,
+      BlockStoragePolicy storagePolicy, Set<? extends Node> excluded) {
+    this.code = code;
+    this.rule = rule;
+    this.blockSize = blockSize;
+    this.storagePolicy = storagePolicy;
+    this.excluded = excluded;
+  }
+
+  /** Adds the writer's wishes, any of which may be absent. */
+  public TargetRequest writtenBy(@Nullable Node client, @Nullable List<DatanodeDescriptor> nodes,
+      @Nullable Set<AddBlockFlag> hints) {
+    writer = client;
+    favored = nodes == null ? favored : nodes;
+    flags = hints == null ? flags : hints;
+    return this;
+  }
+
+  /**
+   * Makes this a request for a group that exists.
+   *
+   * @param staying the blocks that will stay where they are; their nodes must be excluded
+   * @param work the repairs that a node has in hand; the idlest is chosen
+   */
+  public TargetRequest joining(List<Holder> staying, ToIntFunction<DatanodeDescriptor> work) {
+    repair = true;
+    holders = staying;
+    load = work;
+    return this;
+  }
+}

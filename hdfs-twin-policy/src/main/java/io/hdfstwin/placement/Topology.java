@@ -1,0 +1,56 @@
+package io.hdfstwin.placement;
+
+/**
+ * The cluster's DataNodes by rack and pool, as they were a moment ago. Walking the real topology
+ * for each block would cost time in proportion to the cluster.
+ */
+final class Topology {
+  /** Bounds how long a node that replaced another, leaving the count the same, goes unused. */
+  private static final long LIFETIME_MILLIS = 500;
+
+  private final List<Zone> zones = new ArrayList<>();
+  private final Pools pools;
+  private final int nodes;
+  private final long created = Time.monotonicNow();
+
+  Topology(NetworkTopology network, Pools pools) {
+    this.pools = pools;
+    this.nodes = network.getNumOfLeaves();
+    collect(network, NodeBase.ROOT);
+  }
+
+  private void collect(NetworkTopology network, String path) {
+    Map<Integer, List<DatanodeDescriptor>> byPool = new TreeMap<>();
+    for (Node child : network.getDatanodesInRack(path)) {
+      if (child instanceof DatanodeDescriptor) {
+        DatanodeDescriptor node = (DatanodeDescriptor) child;
+        byPool.computeIfAbsent(pools.typeOf(node), pool -> new ArrayList<>()).add(node);
+      } else if (child instanceof InnerNode) {
+        collect(network, NodeBase.getPath(child));
+      }
+    }
+    byPool.forEach((pool, members) -> zones.add(new Zone(path, pool, members)));
+  }
+
+  boolean isCurrent(NetworkTopology network, Pools current) {
+    return pools.equals(current) && nodes == network.getNumOfLeaves()
+        && Time.monotonicNow() - created < LIFETIME_MILLIS;
+  }
+
+  List<Zone> zones() {
+    return zones;
+  }
+
+  /** The nodes of one rack that are in one pool. Without pools, a whole rack. */
+  static final class Zone {
+    final String rack;
+    final int pool;
+    final DatanodeDescriptor[] nodes;
+
+    Zone(String rack, int pool, List<DatanodeDescriptor> nodes) {
+      this.rack = rack;
+      this.pool = pool;
+      this.nodes = nodes.toArray(new DatanodeDescriptor[0]);
+    }
+  }
+}

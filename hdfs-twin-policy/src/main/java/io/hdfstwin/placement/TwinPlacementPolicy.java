@@ -1,0 +1,132 @@
+package io.hdfstwin.placement;
+
+import io.hdfstwin.placement.Candidate.Grade;
+
+/**
+ * The placement policy for erasure-coded files. It keeps the two types of a twin group apart, and
+ * is the stock policy for every other codec. The inherited methods are told neither the codec nor
+ * the index, so the agent sends twin groups to {@link #chooseTargets} instead.
+ */
+@InterfaceAudience.Private
+public class TwinPlacementPolicy extends TwinPlacementBase {
+  private final Supplier<Random> randoms;
+  private Configuration conf = new Configuration(false);
+  private boolean preferWriter;
+  private @Nullable FSClusterStats stats;
+  private volatile @Nullable Topology topology;
+
+  public TwinPlacementPolicy() {
+    this(ThreadLocalRandom::current);
+  }
+
+  /** A policy whose choices can be repeated. */
+  public TwinPlacementPolicy(Supplier<Random> randoms) {
+    this.randoms = randoms;
+  }
+
+  @Override
+  protected void configure(Configuration configuration, @Nullable FSClusterStats clusterStats) {
+    if (clusterStats != null) {
+      // Only a NameNode has statistics, and it gets here before it serves or replays anything.
+      Installation.requireAgent("NameNode");
+    }
+    conf = configuration;
+    stats = clusterStats;
+    preferWriter = conf.getBoolean(
+        DFSConfigKeys.DFS_NAMENODE_BLOCKPLACEMENTPOLICY_DEFAULT_PREFER_LOCAL_NODE_KEY,
+        DFSConfigKeys.DFS_NAMENODE_BLOCKPLACEMENTPOLICY_DEFAULT_PREFER_LOCAL_NODE_DEFAULT);
+  }
+
+  Configuration configuration() {
+    return conf;
+  }
+
+  /**
+   * Distinct nodes for these indices, in their order. Where the rule cannot be met, any node will
+   * do. If the nodes are too few, the result is shorter and the last indices get none.
+   */
+  public DatanodeStorageInfo[] chooseTargets(TargetRequest request, int[] indices) {
+    return chooser(request).choose(indices);
+  }
+
+  /** For a misplaced group: the blocks that should move and can, each with its new place. */
+  public Map<Holder, DatanodeStorageInfo> chooseMoves(TargetRequest request) {
+    return chooser(request).chooseMoves();
+  }
+
+  @Override
+  public BlockPlacementStatus verifyBlockPlacement(DatanodeInfo[] locations, int replicas) {
+    BlockPlacementStatus twin = FsckPlacement.verdictOn(locations);
+    return twin != null ? twin : super.verifyBlockPlacement(locations, replicas);
+  }
+
+  private TargetChooser chooser(TargetRequest request) {
+    Topology current = topology;
+    if (current == null || !current.isCurrent(clusterMap, request.rule.pools())) {
+      current = new Topology(clusterMap, request.rule.pools());
+      topology = current;
+    }
+    Grader grader = new Grader(request);
+    return new TargetChooser(request, current, grader.favored, grader::grade, randoms.get());
+  }
+
+  /** Applies the stock checks and the writer's wishes to nodes, for one request. */
+  private final class Grader {
+    final List<DatanodeDescriptor> favored;
+    private final TargetRequest request;
+    private final StorageType storageType;
+    private final @Nullable StorageType fallbackType;
+    private final boolean avoidStale;
+    private final boolean avoidWritersRack;
+
+    Grader(TargetRequest request) {
+      this.request = request;
+      // The storage policies that striped files may have put every block on one type of storage.
+      StorageType[] types = request.storagePolicy.getStorageTypes();
+      storageType = types[types.length - 1];
+      EnumSet<StorageType> tried = EnumSet.of(storageType);
+      fallbackType = request.repair ? request.storagePolicy.getReplicationFallback(tried)
+          : request.storagePolicy.getCreationFallback(tried);
+      avoidStale = request.repair || (stats != null && stats.isAvoidingStaleDataNodesForWrite());
+      avoidWritersRack = request.flags.contains(AddBlockFlag.NO_LOCAL_RACK);
+      favored = new ArrayList<>(request.favored);
+      if (preferWriter && request.writer instanceof DatanodeDescriptor
+          && !isTooNear((DatanodeDescriptor) request.writer)) {
+        favored.add((DatanodeDescriptor) request.writer);
+      }
+    }
+
+    private boolean isTooNear(DatanodeDescriptor node) {
+      Node writer = request.writer;
+      return writer != null && (avoidWritersRack
+          ? node.getNetworkLocation().equals(writer.getNetworkLocation())
+          : request.flags.contains(AddBlockFlag.NO_LOCAL_WRITE) && node.equals(writer));
+    }
+
+    @Nullable Candidate grade(DatanodeDescriptor node) {
+      if (!node.isInService() || request.excluded.contains(node) || !clusterMap.contains(node)) {
+        return null;
+      }
+      int favor = favored.indexOf(node);
+      Grade grade = favor < 0 && isTooNear(node) ? Grade.TOLERABLE : Grade.GOOD;
+      DatanodeStorageInfo storage = storageWithRoom(node, request.blockSize, storageType);
+      if (storage == null && fallbackType != null) {
+        storage = storageWithRoom(node, request.blockSize, fallbackType);
+        grade = Grade.TOLERABLE;
+      }
+      if (storage == null) {
+        return null;
+      }
+      // As in stock HDFS, load does not count against a node that the writer asked for.
+      if (!passesStockChecks(node, favor < 0, avoidStale)) {
+        grade = passesStockChecks(node, false, avoidStale) ? Grade.TOLERABLE : Grade.LAST_RESORT;
+      }
+      if (grade == Grade.LAST_RESORT && request.repair) {
+        // A task for a node that may be dead would only hold the block up.
+        return null;
+      }
+      return new Candidate(storage, grade, favor < 0 ? Integer.MAX_VALUE : favor,
+          request.load.applyAsInt(node));
+    }
+  }
+}

@@ -1,0 +1,136 @@
+package org.apache.hadoop.hdfs.server.blockmanagement;
+
+/** The package-private parts of a {@link BlockManager} that twin block groups need. */
+@InterfaceAudience.Private
+public final class TwinBlockManagerAccess {
+  public static final int HIGHEST_PRIORITY = LowRedundancyBlocks.QUEUE_HIGHEST_PRIORITY;
+  public static final int VERY_LOW_REDUNDANCY = LowRedundancyBlocks.QUEUE_VERY_LOW_REDUNDANCY;
+  public static final int LOW_REDUNDANCY = LowRedundancyBlocks.QUEUE_LOW_REDUNDANCY;
+  public static final int BADLY_DISTRIBUTED = LowRedundancyBlocks.QUEUE_REPLICAS_BADLY_DISTRIBUTED;
+  public static final int MISSING = LowRedundancyBlocks.QUEUE_WITH_CORRUPT_BLOCKS;
+
+  private final BlockManager manager;
+  private final Method addAtLevel;
+  private final Method dropExcess;
+  private final Method queueCopy;
+
+  /** Throws if this Hadoop lacks one of the private methods. */
+  public TwinBlockManagerAccess(BlockManager manager) {
+    this.manager = manager;
+    try {
+      addAtLevel = LowRedundancyBlocks.class.getDeclaredMethod(
+          "add", BlockInfo.class, int.class, int.class);
+      dropExcess = BlockManager.class.getDeclaredMethod("processChosenExcessRedundancy",
+          Collection.class, DatanodeStorageInfo.class, BlockInfo.class);
+      queueCopy = copyMethod();
+    } catch (NoSuchMethodException e) {
+      throw new IllegalStateException("hdfs-twin does not fit this version of Hadoop", e);
+    }
+    addAtLevel.setAccessible(true);
+    dropExcess.setAccessible(true);
+    queueCopy.setAccessible(true);
+  }
+
+  private static Method copyMethod() throws NoSuchMethodException {
+    Class<?>[] parameters = {Block.class, DatanodeStorageInfo[].class};
+    try {
+      return DatanodeDescriptor.class.getDeclaredMethod("addECBlockToBeReplicated", parameters);
+    } catch (NoSuchMethodException e) {
+      // Hadoop 3.3 has one queue for all copies.
+      return DatanodeDescriptor.class.getDeclaredMethod("addBlockToBeReplicated", parameters);
+    }
+  }
+
+  private static Object call(Method method, Object receiver, Object... arguments) {
+    try {
+      return method.invoke(receiver, arguments);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalStateException("Call to " + method + " failed", e);
+    }
+  }
+
+  /** The low-redundancy queues, which are also the monitor that guards them. */
+  public Object queues() {
+    return manager.neededReconstruction;
+  }
+
+  /** Adds a block to one queue, and says whether it was new there. */
+  public boolean enqueue(BlockInfo block, int level) {
+    return (Boolean) call(addAtLevel, manager.neededReconstruction, block, level, 0);
+  }
+
+  /** Removes a block from every queue. */
+  public void dequeue(BlockInfo block) {
+    manager.neededReconstruction.remove(block, LowRedundancyBlocks.LEVEL);
+  }
+
+  public void addPending(BlockInfo block, DatanodeStorageInfo target) {
+    manager.pendingReconstruction.increment(block, target);
+  }
+
+  public void removePending(BlockInfo block, DatanodeStorageInfo target) {
+    manager.pendingReconstruction.decrement(block, target);
+  }
+
+  /** The targets that have neither reported the block nor timed out; null if there are none. */
+  public @Nullable List<DatanodeStorageInfo> pendingTargets(BlockInfo block) {
+    return manager.pendingReconstruction.getTargets(block);
+  }
+
+  /** Has a replica deleted as excess, and takes it out of the collection. */
+  public void dropExcess(Collection<DatanodeStorageInfo> replicas, DatanodeStorageInfo replica,
+      BlockInfo block) {
+    call(dropExcess, manager, replicas, replica, block);
+  }
+
+  public void queueCopy(DatanodeDescriptor source, Block block, DatanodeStorageInfo target) {
+    call(queueCopy, source, block, new DatanodeStorageInfo[] {target});
+  }
+
+  public void queueRebuild(ExtendedBlock group, ErasureCodingPolicy policy,
+      DatanodeDescriptor[] sources, byte[] sourceIndices, byte[] excludedIndices,
+      DatanodeStorageInfo target) {
+    target.getDatanodeDescriptor().addBlockToBeErasureCoded(group, sources,
+        new DatanodeStorageInfo[] {target}, sourceIndices, excludedIndices, policy);
+  }
+
+  /** Every block. The iterator outlives the lock, and may then miss blocks that were added. */
+  public Iterator<BlockInfo> allBlocks() {
+    return manager.blocksMap.getBlocks().iterator();
+  }
+
+  public byte storagePolicyId(BlockInfo block) {
+    return manager.getBlockCollection(block).getStoragePolicyID();
+  }
+
+  public boolean isStale(DatanodeDescriptor node) {
+    return node.isStale(manager.getDatanodeManager().getStaleInterval());
+  }
+
+  public @Nullable List<DatanodeDescriptor> resolve(@Nullable List<String> nodes) {
+    return manager.getDatanodeDescriptors(nodes);
+  }
+
+  /** The copies that a node has been told to send, and has not yet fetched. */
+  public static int queuedCopies(DatanodeDescriptor node) {
+    return node.getNumberOfBlocksToBeReplicated();
+  }
+
+  public static boolean isNormal(DatanodeStorageInfo storage) {
+    return storage.getState() == DatanodeStorage.State.NORMAL;
+  }
+
+  public static boolean isHeldBy(BlockInfo block, DatanodeDescriptor node) {
+    return block.findStorageInfo(node) != null;
+  }
+
+  /** The stored block of a {@link BlockToMarkCorrupt}. */
+  public static BlockInfo storedBlock(Object blockToMarkCorrupt) {
+    return ((BlockToMarkCorrupt) blockToMarkCorrupt).getStored();
+  }
+
+  /** Has a {@link BlockManagerSafeMode} ask whether a block still counts as safe. */
+  public static void recheckSafeBlock(Object safeMode, BlockInfo block) {
+    ((BlockManagerSafeMode) safeMode).decrementSafeBlockCount(block);
+  }
+}

@@ -1,0 +1,33 @@
+package org.apache.hadoop.hdfs.server.blockmanagement;
+
+/** Opens the stock erasure coding placement policy's package-private checks to a subclass. */
+@InterfaceAudience.Private
+public abstract class TwinPlacementBase extends BlockPlacementPolicyRackFaultTolerant {
+  @Override
+  public void initialize(Configuration conf, FSClusterStats stats, NetworkTopology clusterMap,
+      Host2NodesMap hosts) {
+    super.initialize(conf, stats, clusterMap, hosts);
+    configure(conf, stats);
+  }
+
+  /** Initializes the policy with no map of hosts, which the stock checks do not use. */
+  public final void initialize(Configuration conf, FSClusterStats stats, NetworkTopology topology) {
+    initialize(conf, stats, topology, null);
+  }
+
+  /** Called last when the policy is initialized. Tools and fsck have no statistics. */
+  protected abstract void configure(Configuration conf, @Nullable FSClusterStats stats);
+
+  /** The stock verdict on a node, without its limit on blocks per rack. */
+  protected final boolean passesStockChecks(DatanodeDescriptor node, boolean checkLoad,
+      boolean avoidStale) {
+    return isGoodDatanode(node, Integer.MAX_VALUE, checkLoad && considerLoad,
+        Collections.emptyList(), avoidStale);
+  }
+
+  /** A storage of this type with room for a block, as stock HDFS counts room. */
+  protected final @Nullable DatanodeStorageInfo storageWithRoom(DatanodeDescriptor node,
+      long blockSize, StorageType type) {
+    return chooseStorage4Block(node, blockSize, new ArrayList<>(1), type);
+  }
+}
