@@ -249,8 +249,7 @@ public final class TwinInputStream extends StripedInputAccess {
 
   StripeDecoder newDecoder(GroupLayout layout) {
     return new StripeDecoder(
-        TwinCodecs.newCoder(dfsClient.getConfiguration(), policy.getSchema()), layout,
-        getBufferPool());
+        TwinCodecs.newCoder(configuration(), policy.getSchema()), layout, getBufferPool());
   }
 
   /** Opens a range of a replica that has one location. */

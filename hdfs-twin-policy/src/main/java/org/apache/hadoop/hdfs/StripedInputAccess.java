@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.lang.reflect.Method;
 import java.util.Arrays;
 import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 
 /** Opens the package-private parts of the striped input stream to a subclass elsewhere. */
@@ -22,6 +23,10 @@ public abstract class StripedInputAccess extends DFSStripedInputStream {
 
   protected static ErasureCodingPolicy policyOf(DFSInputStream stream) {
     return stream.getLocatedBlocks().getErasureCodingPolicy();
+  }
+
+  protected final Configuration configuration() {
+    return dfsClient.getConfiguration();
   }
 
   /** Throws if the file system has been closed. */

@@ -65,7 +65,8 @@ public final class StripedOutputAccess {
   /** Stops every streamer. Later writes, and {@code close()}, then throw with this message. */
   public void fail(String message) throws IOException {
     ((ExceptionLastSeen) get("exceptionLastSeen")).set(new IOException(message));
-    for (int index = 0; index < policy().getSchema().getNumAllUnits(); index++) {
+    int streamers = policy().getNumDataUnits() + policy().getNumParityUnits();
+    for (int index = 0; index < streamers; index++) {
       StripedDataStreamer streamer = stream.getStripedDataStreamer(index);
       streamer.getLastException().set(new IOException(message));
       streamer.close(true);
