@@ -1,5 +1,17 @@
 package io.hdfstwin.namenode;
 
+import io.hdfstwin.common.TwinPolicies;
+import io.hdfstwin.placement.FsckPlacement;
+import java.io.PrintWriter;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.namenode.NamenodeFsck;
+import org.jspecify.annotations.Nullable;
+
 /** What fsck says of twin groups beyond whether they are missing. */
 @InterfaceAudience.Private
 public final class Fsck {

@@ -1,5 +1,23 @@
 package io.hdfstwin.namenode;
 
+import io.hdfstwin.placement.PlacementRule;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.TwinBlockManagerAccess;
+import org.apache.hadoop.util.Time;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The twin groups that need attention, by urgency. Every event that touches a group files it afresh
  * from its present state, so no count or earlier priority is relied on. Groups that lack blocks are

@@ -1,5 +1,27 @@
 package io.hdfstwin.namenode;
 
+import io.hdfstwin.placement.Holder;
+import io.hdfstwin.placement.TargetRequest;
+import java.io.ByteArrayOutputStream;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.protocol.BlockStoragePolicy;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfoStriped.StorageAndBlockIndex;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.TwinBlockManagerAccess;
+import org.apache.hadoop.net.Node;
+import org.apache.hadoop.util.Time;
+
 /**
  * Decides what to do for one group in one round, and queues it: one task per index, each to its own
  * target. A task is queued only if it can succeed with the nodes that are heard from now.

@@ -1,5 +1,23 @@
 package io.hdfstwin.namenode;
 
+import io.hdfstwin.code.GroupLayout;
+import io.hdfstwin.code.Planner;
+import io.hdfstwin.common.TwinPolicies;
+import io.hdfstwin.placement.Holder;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfoStriped;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfoStriped.StorageAndBlockIndex;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.hdfs.server.blockmanagement.TwinBlockManagerAccess;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Which indices of one twin group the NameNode has, and in what state, at one moment. Stock HDFS
  * counts replicas; every judgement of a twin group starts here instead and asks the planner.

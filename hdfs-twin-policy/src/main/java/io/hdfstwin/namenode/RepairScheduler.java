@@ -1,5 +1,16 @@
 package io.hdfstwin.namenode;
 
+import io.hdfstwin.placement.Pools;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntSupplier;
+import java.util.function.ToIntFunction;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+
 /**
  * Hands out the work on twin groups, once in each round of the NameNode's redundancy monitor. Each
  * level of urgency gets the stock number of groups a round, the most urgent first. A target takes

@@ -1,5 +1,12 @@
 package io.hdfstwin.namenode;
 
+import java.util.BitSet;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfoStriped;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.util.LightWeightHashSet;
+
 /**
  * Makes a twin group count towards the safe mode threshold exactly while it is readable. Stock HDFS
  * counts a group when its replicas number k, which needs no memory. A twin group can become

@@ -1,5 +1,28 @@
 package io.hdfstwin.namenode;
+
+import io.hdfstwin.common.Installation;
+import io.hdfstwin.placement.PlacementRule;
+import io.hdfstwin.placement.PoolsFile;
+import io.hdfstwin.placement.TwinPlacementPolicy;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.DFSConfigKeys;
+import org.apache.hadoop.hdfs.protocol.DatanodeID;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockPlacementPolicy;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.TwinBlockManagerAccess;
+import org.apache.hadoop.hdfs.server.namenode.Namesystem;
 import org.apache.hadoop.util.Daemon;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * What one NameNode keeps about twin groups, from its block manager's start to its stop. None of it
@@ -17,6 +40,7 @@ public final class TwinNameNode {
   final Namesystem namesystem;
   final TwinBlockManagerAccess access;
   final long heartbeatMillis;
+  final String backEnd;
   final PoolsFile poolsFile;
   final TwinNameNodeMetrics metrics = new TwinNameNodeMetrics();
   final TaskLedger ledger;
@@ -33,6 +57,7 @@ public final class TwinNameNode {
     access = new TwinBlockManagerAccess(manager);
     heartbeatMillis = Math.max(1, conf.getTimeDuration(DFSConfigKeys.DFS_HEARTBEAT_INTERVAL_KEY,
         DFSConfigKeys.DFS_HEARTBEAT_INTERVAL_DEFAULT, TimeUnit.SECONDS, TimeUnit.MILLISECONDS));
+    backEnd = Installation.backEnd(conf);
     poolsFile = new PoolsFile(conf);
     ledger = new TaskLedger(access, metrics, heartbeatMillis);
     queues = new GroupQueues(manager, access, ledger, this::rule);

@@ -1,5 +1,13 @@
 package io.hdfstwin.namenode;
 
+import io.hdfstwin.common.Installation;
+import io.hdfstwin.placement.PoolsFile;
+import org.apache.hadoop.metrics2.MetricsRecordBuilder;
+import org.apache.hadoop.metrics2.MetricsSource;
+import org.apache.hadoop.metrics2.lib.Interns;
+import org.apache.hadoop.metrics2.lib.MetricsRegistry;
+import org.apache.hadoop.metrics2.lib.MutableCounterLong;
+
 /** The NameNode's twin metrics. Only the active NameNode judges groups; on others these are 0. */
 final class TwinNameNodeMetrics {
   static final String NAME = "TwinNameNode";
@@ -21,10 +29,10 @@ final class TwinNameNodeMetrics {
   }
 
   /** The counters, with gauges that are read at each snapshot. */
-  MetricsSource source(GroupQueues queues, PoolsFile poolsFile) {
+  MetricsSource source(GroupQueues queues, PoolsFile poolsFile, String backEnd) {
     registry.tag("Version", "The version of hdfs-twin", Installation.version(), true);
-    registry.tag("Backend", "What would do the arithmetic in this process",
-        ErasureCodeNative.isNativeCodeLoaded() ? "ISA-L" : "Java", true);
+    registry.tag("BackEnd", "What would do the arithmetic in this process",
+        backEnd, true);
     return (collector, all) -> {
       MetricsRecordBuilder builder = collector.addRecord(registry.info());
       registry.snapshot(builder, all);

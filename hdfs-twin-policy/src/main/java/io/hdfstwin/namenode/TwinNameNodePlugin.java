@@ -1,5 +1,22 @@
 package io.hdfstwin.namenode;
 
+import io.hdfstwin.common.Installation;
+import io.hdfstwin.placement.TwinPlacementPolicy;
+import javax.management.ObjectName;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.DFSConfigKeys;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicyInfo;
+import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
+import org.apache.hadoop.hdfs.server.namenode.NameNode;
+import org.apache.hadoop.io.erasurecode.CodecUtil;
+import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
+import org.apache.hadoop.metrics2.util.MBeans;
+import org.apache.hadoop.util.ServicePlugin;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
 /** Exports the twin metrics and the placement rule, and stops a NameNode that lacks the agent. */
 @InterfaceAudience.Private
 public final class TwinNameNodePlugin implements ServicePlugin {
@@ -24,7 +41,7 @@ public final class TwinNameNodePlugin implements ServicePlugin {
     }
     sourceName = name;
     DefaultMetricsSystem.instance().register(name, "Twin block groups and their repair",
-        twin.metrics.source(twin.queues, twin.poolsFile));
+        twin.metrics.source(twin.queues, twin.poolsFile, twin.backEnd));
     placementBean = MBeans.register("NameNode", "TwinPlacement", new Placement(twin));
     warnOfGaps(namesystem);
   }

@@ -1,5 +1,7 @@
 package io.hdfstwin.namenode;
 
+import org.apache.hadoop.classification.InterfaceAudience;
+
 /** The placement rule in force, for tools on hosts that do not have the pools file. */
 @InterfaceAudience.Private
 public interface TwinPlacementMXBean {

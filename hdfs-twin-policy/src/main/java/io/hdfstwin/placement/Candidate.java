@@ -1,5 +1,8 @@
 package io.hdfstwin.placement;
 
+import java.util.Comparator;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
+
 /** A storage that could take a block, and how good a choice it is. */
 final class Candidate {
   /** Best first. */

@@ -1,5 +1,15 @@
 package io.hdfstwin.placement;
 
+import io.hdfstwin.code.TwinCode;
+import java.util.IdentityHashMap;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockPlacementStatus;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Carries the verdicts on one file's groups from fsck to the placement policy, which fsck gives
  * nothing but a group's array of locations.

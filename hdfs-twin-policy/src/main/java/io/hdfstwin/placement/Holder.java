@@ -1,5 +1,12 @@
 package io.hdfstwin.placement;
 
+import io.hdfstwin.code.TwinCode;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+
 /** One internal block of a twin group, and the DataNode that has it or is about to. */
 @InterfaceAudience.Private
 public final class Holder {

@@ -1,5 +1,17 @@
 package io.hdfstwin.placement;
 
+import io.hdfstwin.code.TwinCode;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+
 /**
  * Where the blocks of a twin group belong. With pools, each is on a node of its own type. Without,
  * no rack has blocks of both types, unless the cluster has only ever had one rack. Pure, so that

@@ -1,5 +1,7 @@
 package io.hdfstwin.placement;
 
+import java.util.Arrays;
+
 /**
  * Gives each rack to one type, so that as many of a group's blocks as possible have a node on a
  * rack of their own type. Among such splits it takes the one that moves the fewest blocks, and then

@@ -1,5 +1,19 @@
 package io.hdfstwin.placement;
+
+import io.hdfstwin.code.TwinCode;
+import io.hdfstwin.common.TwinPolicies;
 import java.util.AbstractList;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import org.apache.hadoop.hdfs.server.balancer.Matcher;
+import org.apache.hadoop.hdfs.server.protocol.BlockStorageMovementCommand.BlockMovingInfo;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the storage policy satisfier from mixing the types of one group. The method that chooses a

@@ -1,7 +1,13 @@
 package io.hdfstwin.placement;
 
 import io.hdfstwin.placement.Candidate.Grade;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Random;
 import java.util.function.Function;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.jspecify.annotations.Nullable;
 
 /** One zone during one choice of targets. Its nodes are examined in random order, on demand. */
 final class Site {

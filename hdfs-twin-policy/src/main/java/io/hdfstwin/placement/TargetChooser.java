@@ -1,7 +1,18 @@
 package io.hdfstwin.placement;
 
 import io.hdfstwin.placement.Candidate.Grade;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
 import java.util.function.Function;
+import java.util.function.Predicate;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One choice of nodes for one group, in two steps. First each site gets a type: its pool's, or

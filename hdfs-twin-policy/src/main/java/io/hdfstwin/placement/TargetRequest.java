@@ -1,5 +1,17 @@
 package io.hdfstwin.placement;
 
+import io.hdfstwin.code.TwinCode;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.function.ToIntFunction;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.AddBlockFlag;
+import org.apache.hadoop.hdfs.protocol.BlockStoragePolicy;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.net.Node;
+import org.jspecify.annotations.Nullable;
+
 /** What the choice of nodes for one twin group depends on. */
 @InterfaceAudience.Private
 public final class TargetRequest {

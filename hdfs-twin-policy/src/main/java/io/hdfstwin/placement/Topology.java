@@ -1,5 +1,16 @@
 package io.hdfstwin.placement;
 
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.net.InnerNode;
+import org.apache.hadoop.net.NetworkTopology;
+import org.apache.hadoop.net.Node;
+import org.apache.hadoop.net.NodeBase;
+import org.apache.hadoop.util.Time;
+
 /**
  * The cluster's DataNodes by rack and pool, as they were a moment ago. Walking the real topology
  * for each block would cost time in proportion to the cluster.

@@ -1,5 +1,10 @@
 package org.apache.hadoop.hdfs.server.balancer;
 
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.server.balancer.Dispatcher.DBlockStriped;
+import org.apache.hadoop.hdfs.server.balancer.Dispatcher.DDatanode.StorageGroup;
+
 /** What the Balancer and the Mover know of a block group, which is package-private. */
 @InterfaceAudience.Private
 public final class TwinDispatcherAccess {

@@ -1,5 +1,13 @@
 package org.apache.hadoop.hdfs.server.blockmanagement;
 
+import java.util.ArrayList;
+import java.util.Collections;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.StorageType;
+import org.apache.hadoop.net.NetworkTopology;
+import org.jspecify.annotations.Nullable;
+
 /** Opens the stock erasure coding placement policy's package-private checks to a subclass. */
 @InterfaceAudience.Private
 public abstract class TwinPlacementBase extends BlockPlacementPolicyRackFaultTolerant {
