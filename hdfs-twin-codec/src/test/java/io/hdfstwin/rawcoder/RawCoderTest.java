@@ -79,7 +79,7 @@ public class RawCoderTest {
       int[] erased0 = Arrays.stream(erased).filter(i -> i < type0Nodes).toArray();
       check(cellDecoder, cells, dirty, live, erased, code.planner().isReadable(live));
       check(sliceDecoder, cells, dirty, live, erased0, live0 >= k);
-      check(sliceDecoder, cells, dirty, live, erased, live0 >= k && erased.length == erased0.length);
+      check(sliceDecoder, cells, dirty, live, erased, live0 >= k && live1 == n / 2);
     }
   }
 
@@ -93,8 +93,8 @@ public class RawCoderTest {
       Buffers.copy(cells[(erased[i] + 1) % n], outputs[i]);
     }
     if (!decodable) {
-      String message = assertThrows(IOException.class, () -> decoder.decode(inputs, erased, outputs))
-          .getMessage();
+      String message = assertThrows(
+          IOException.class, () -> decoder.decode(inputs, erased, outputs)).getMessage();
       assertTrue(message, message.contains("Type 1 has"));
       return;
     }
@@ -151,7 +151,8 @@ public class RawCoderTest {
     Arrays.fill(arrays[1], (byte) 0);
     encoder.encode(Arrays.copyOf(arrays, k), Arrays.copyOfRange(arrays, k, n));
     ECChunk[] chunks = new ECChunk[n];
-    Arrays.setAll(chunks, i -> new ECChunk(i < k && i != 1 ? ByteBuffer.wrap(arrays[i]) : dirty(50)));
+    Arrays.setAll(chunks,
+        i -> new ECChunk(i < k && i != 1 ? ByteBuffer.wrap(arrays[i]) : dirty(50)));
     chunks[1].setAllZero(true);
     encoder.encode(Arrays.copyOf(chunks, k), Arrays.copyOfRange(chunks, k, n));
     for (int i = k; i < n; i++) {
