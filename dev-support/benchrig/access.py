@@ -1,0 +1,106 @@
+"""Scenarios that read and write from the client. Each yields (row, scheme, sample)."""
+
+from contextlib import contextmanager
+
+from . import MIB, RS, SCHEMES, TWIN
+from .meter import Meter
+
+BLOCK_BYTES = 128 * MIB
+PREAD_BYTES = 64 * 1024
+PREADS = 100
+
+
+@contextmanager
+def _files(cluster, options, lost):
+    """Files named by the keys of `lost`, (label, scheme), that lack the given block indices.
+
+    Safe mode keeps HDFS from repairing them. The client sees what it would see once the
+    DataNodes had been declared dead.
+    """
+    cluster.network.shape(None)
+    paths = {(label, scheme): f"/read/{label}-{scheme}" for label, scheme in lost}
+    for (_, scheme), path in paths.items():
+        cluster.call("write", path, scheme, options.file_mib * MIB, BLOCK_BYTES)
+    cluster.flush_disks()
+    cluster.call("safeMode", "enter")
+    for key, indices in lost.items():
+        if indices:
+            cluster.call("lose", paths[key], *indices)
+    yield paths
+    cluster.call("safeMode", "leave")
+    cluster.call("delete", "/read")
+
+
+def pread(cluster, options):
+    """Positional reads of 64 KiB from a data block that is lost."""
+    with _files(cluster, options, {("pread", RS): [0], ("pread", TWIN): [0]}) as paths:
+        for path in paths.values():
+            cluster.call("pread", path, PREAD_BYTES, 3 * PREADS, -1)
+        cluster.network.shape(options.rate)
+        for repeat in range(options.repeats):
+            for (row, scheme), path in paths.items():
+                with Meter(cluster) as meter:
+                    median = cluster.call("pread", path, PREAD_BYTES, PREADS, repeat)
+                yield row, scheme, {
+                    "milliseconds": median * 1000, "cpu_share": meter.cpu_share,
+                    "received_per_byte": meter.received["client"] / PREAD_BYTES / PREADS}
+
+
+def read(cluster, options):
+    """Sequential reads, healthy and with all of Type 0 lost."""
+    lost = {("read", scheme): [] for scheme in SCHEMES}
+    lost["read-without-type-0", TWIN] = range(7)
+    size = options.file_mib * MIB
+    with _files(cluster, options, lost) as paths:
+        for path in 3 * list(paths.values()):
+            cluster.call("read", path)
+        for rate, suffix in (options.rate, ""), (None, "-unshaped"):
+            cluster.network.shape(rate)
+            for _ in range(options.repeats * (1 if rate else 3)):
+                for (row, scheme), path in paths.items():
+                    with Meter(cluster) as meter:
+                        cluster.call("read", path)
+                    yield row + suffix, scheme, {
+                        "seconds": meter.seconds, "cpu_share": meter.cpu_share,
+                        "received_per_byte": meter.received["client"] / size}
+
+
+def write(cluster, options):
+    """Writes on shaped links, and twin writes that send Type 0 only."""
+    size = options.file_mib * MIB
+    ways = [("write", scheme, "write") for scheme in SCHEMES]
+    ways.append(("write-type-0-only", TWIN, "writeType0Only"))
+    for repeat in range(-1, options.repeats):
+        is_warm_up = repeat < 0
+        cluster.network.shape(None if is_warm_up else options.rate)
+        for row, scheme, command in ways:
+            with Meter(cluster) as protection:
+                with Meter(cluster) as meter:
+                    cluster.call(command, "/write", scheme, size, BLOCK_BYTES)
+                cluster.call("awaitWhole", "/write")
+            cluster.call("delete", "/write")
+            if not is_warm_up:
+                yield row, scheme, {
+                    "seconds": meter.seconds, "protected_seconds": protection.seconds,
+                    "cpu_share": meter.cpu_share, "sent_per_byte": meter.sent["client"] / size,
+                    "network_per_byte": protection.datanodes_received / size}
+
+
+def overhead(clusters, options):
+    """RS, replicated and NameNode work on two equal clusters, with and without the plugin."""
+    size = options.file_mib * MIB
+    warm_ups = 4
+    for repeat in range(-warm_ups, 4 * options.repeats):
+        # Taking turns to go first spreads any drift of the machine over both.
+        for name, cluster in sorted(clusters.items(), reverse=repeat % 2 == 1):
+            work = {"namenode": ("namespaceOperations", "/operations", 200)}
+            for scheme in SCHEMES[:2]:
+                path = f"/overhead/{scheme}"
+                work[f"write-{scheme}"] = ("write", path, scheme, size, BLOCK_BYTES)
+                work[f"read-{scheme}"] = ("read", path)
+            for row, command in work.items():
+                with Meter(cluster) as meter:
+                    cluster.call(*command)
+                if repeat >= 0:
+                    yield f"overhead-{row}", name, {"seconds": meter.seconds}
+            cluster.call("delete", "/overhead")

@@ -1,0 +1,166 @@
+"""A NameNode, DataNodes and a client, each a JVM on a host of its own."""
+
+import json
+import os
+import select
+import shutil
+import socket
+import subprocess
+import time
+
+from . import RS, TWIN, RigError
+from .install import ROOT
+from .network import Network
+
+HDFS_SETTINGS = {
+    # Work is handed out every second, not every three, and a silent node is dead after 11 s.
+    "dfs.heartbeat.interval": "1s",
+    "dfs.namenode.redundancy.interval.seconds": "1s",
+    "dfs.namenode.heartbeat.recheck-interval": 500,
+    # With a single client, the nodes of its last write always look overloaded to the next.
+    "dfs.namenode.redundancy.considerLoad": "false",
+    # The scanner's reads would be counted as a helper's.
+    "dfs.block.scanner.volume.bytes.per.second": 0,
+    "dfs.namenode.name.dir": "file://${rig.directory}",
+    "dfs.datanode.data.dir": "file://${rig.directory}",
+    "dfs.datanode.hostname": "${rig.host}",
+}
+
+LOG_SETTINGS = """log4j.rootLogger=INFO,stderr
+log4j.logger.org.apache.hadoop.hdfs.server.namenode.FSNamesystem.audit=WARN
+log4j.appender.stderr=org.apache.log4j.ConsoleAppender
+log4j.appender.stderr.target=System.err
+log4j.appender.stderr.layout=org.apache.log4j.PatternLayout
+log4j.appender.stderr.layout.ConversionPattern=%d %p %c{1}: %m%n
+"""
+
+JVM_OPTIONS = [
+    # Twenty optimizing compilers would keep a small machine busy for the whole run, and be
+    # counted as the cost of whatever was being measured. Coding and checksums are native anyway.
+    "-XX:TieredStopAtLevel=1",
+    # The whole heap is resident from the start, so growth of a process is growth off the heap.
+    "-XX:+AlwaysPreTouch",
+    "-XX:MaxDirectMemorySize=1g",
+    "-XX:-UsePerfData",
+]
+
+SERVER = "org.apache.hadoop.hdfs.server."
+CALL_TIMEOUT_SECONDS = 300
+
+
+class Cluster:
+    """Starts on construction; `cleanup`, an ExitStack, stops it."""
+
+    def __init__(self, install, directory, options, cleanup, datanodes, with_plugin=True):
+        self.datanodes = [f"dn{n}" for n in range(1, datanodes + 1)]
+        self.network = Network(["namenode", "client"] + self.datanodes, options.mtu, cleanup)
+        self.processes = {}
+        self._install = install
+        self._directory = directory
+        self._with_plugin = with_plugin
+        self._logs = options.logs / directory.name
+        self._logs.mkdir(parents=True, exist_ok=True)
+        self._configure(dict(options.settings))
+        cleanup.callback(self._stop)
+
+        if self._start("namenode", SERVER + "namenode.NameNode", "-format").wait():
+            raise RigError(f"cannot format the NameNode; see {self._logs}/namenode.log")
+        self._start("namenode", SERVER + "namenode.NameNode")
+        self._await_namenode()
+        self._start("client", "io.hdfstwin.bench.RigDriver")
+        for host in self.datanodes:
+            self._start(host, SERVER + "datanode.DataNode")
+        self.call("awaitDataNodes", datanodes)
+        if with_plugin:
+            self.call("addPolicies", install.conf / "ec-policies.xml")
+            self.call("enablePolicy", TWIN)
+        self.call("enablePolicy", RS)
+
+    def call(self, *words):
+        """Has the client do one thing (see RigDriver), and returns its answer."""
+        client = self.processes["client"]
+        client.stdin.write("\t".join(map(str, words)).encode() + b"\n")
+        client.stdin.flush()
+        deadline = time.monotonic() + CALL_TIMEOUT_SECONDS
+        while not select.select([client.stdout], [], [], 1)[0]:
+            for host, process in self.processes.items():
+                if process.poll() is not None:
+                    raise RigError(f"{host} stopped; see {self._logs}/{host}.log")
+            if time.monotonic() > deadline:
+                raise RigError(f"{words[0]} did not finish; see {self._logs}")
+        line = client.stdout.readline()
+        if not line:
+            raise RigError(f"{words[0]} failed; see {self._logs}/client.log")
+        return json.loads(line)
+
+    def kill(self, host):
+        process = self.processes.pop(host)
+        process.kill()
+        process.wait()
+
+    def replace(self, host):
+        """Starts an empty DataNode in place of one that was killed."""
+        shutil.rmtree(self._directory / host)
+        self._start(host, SERVER + "datanode.DataNode")
+        self.call("awaitDataNodes", len(self.datanodes))
+
+    def replica_file(self, replica):
+        """The file of a replica that the driver's `locate` described."""
+        return next((self._directory / replica["host"]).glob(f"**/finalized/**/{replica['block']}"))
+
+    def flush_disks(self, evict=False):
+        """Writes replicas out, so that no measurement pays for it, and can uncache them."""
+        for path in self._directory.glob("dn*/**/finalized/**/blk_*"):
+            try:
+                with path.open("rb") as file:
+                    os.fdatasync(file.fileno())
+                    if evict:
+                        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+            except FileNotFoundError:
+                continue  # Its DataNode has just deleted it.
+
+    def _await_namenode(self):
+        log = self._logs / "namenode.log"
+        while "NameNode RPC up at" not in log.read_text():
+            if self.processes["namenode"].poll() is not None:
+                raise RigError(f"the NameNode did not start; see {log}")
+            time.sleep(0.1)
+
+    def _configure(self, settings):
+        conf = self._directory / "conf"
+        conf.mkdir(parents=True)
+        self._install.write_site_file(conf / "core-site.xml", self._with_plugin,
+                                      {"fs.defaultFS": "hdfs://namenode:8020"})
+        self._install.write_site_file(conf / "hdfs-site.xml", self._with_plugin,
+                                      {**HDFS_SETTINGS, **settings})
+        (conf / "log4j.properties").write_text(LOG_SETTINGS)
+        names = [f"{address} {host}" for host, address in self.network.addresses.items()]
+        names.append(f"127.0.0.1 localhost {socket.gethostname()}")
+        (conf / "hosts").write_text("\n".join(names) + "\n")
+
+    def _start(self, host, main_class, *arguments):
+        install, conf = self._install, self._directory / "conf"
+        is_client = host == "client"
+        class_path = [conf, install.hadoop]
+        heap = "128m" if host in self.datanodes else "512m"
+        java = ["java", f"@{ROOT / 'dev-support' / 'jvm.options'}", f"-Xms{heap}", f"-Xmx{heap}",
+                *JVM_OPTIONS, f"-Djava.library.path={install.native}",
+                f"-Djava.io.tmpdir={self._directory}", f"-Djdk.net.hosts.file={conf / 'hosts'}",
+                f"-Drig.host={host}", f"-Drig.directory={self._directory / host}"]
+        if is_client:
+            class_path.append(install.driver)
+        if self._with_plugin:
+            class_path.append(install.jar)
+            if not is_client:
+                java.append(f"-javaagent:{install.jar}")
+        with (self._logs / f"{host}.log").open("ab") as log:
+            self.processes[host] = subprocess.Popen(
+                self.network.hosts[host].command(java + [main_class, *arguments]),
+                env={**os.environ, "CLASSPATH": os.pathsep.join(map(str, class_path))},
+                stdin=subprocess.PIPE if is_client else subprocess.DEVNULL,
+                stdout=subprocess.PIPE if is_client else log, stderr=log, start_new_session=True)
+        return self.processes[host]
+
+    def _stop(self):
+        for host in list(self.processes):
+            self.kill(host)

@@ -1,0 +1,145 @@
+"""Scenarios that lose blocks and measure their repair. Each yields (row, scheme, sample)."""
+
+import hashlib
+from pathlib import Path
+
+from . import DATA_BLOCKS, MIB, REPLICATION, RS, SCHEMES, TWIN, RigError
+from .meter import Meter, proc_field
+
+
+def _one_group(cluster, scheme, block_bytes):
+    """The path of a file of one full block group, written on first use."""
+    path = f"/group/{scheme}-{block_bytes}"
+    if not cluster.call("exists", path):
+        cluster.network.shape(None)
+        cluster.call("write", path, scheme, DATA_BLOCKS[scheme] * block_bytes, block_bytes)
+        cluster.flush_disks()
+    return path
+
+
+def _warm_up(cluster):
+    """Repairs small blocks all over the cluster, so that the JVMs have compiled that code."""
+    if cluster.call("exists", "/warm"):
+        return
+    cluster.network.shape(None)
+    for scheme in SCHEMES:
+        cluster.call("write", f"/warm/{scheme}", scheme, 12 * DATA_BLOCKS[scheme] * MIB, MIB)
+    for round_number in range(4):
+        for scheme, width in (REPLICATION, 3), (RS, 9), (TWIN, 14):
+            cluster.call("lose", f"/warm/{scheme}", round_number * 5 % width)
+        cluster.call("awaitWhole", "/warm")
+    for scheme in SCHEMES:
+        cluster.call("delete", f"/warm/{scheme}")
+
+
+def _digest(cluster, replica):
+    return hashlib.sha256(cluster.replica_file(replica).read_bytes()).digest()
+
+
+def _rebuild(cluster, path, index, cold=False):
+    """Loses one block, waits for HDFS to rebuild it, and checks its bytes."""
+    before = cluster.call("locate", path)
+    lost = before[index]
+    digest = _digest(cluster, lost)
+    size = cluster.replica_file(lost).stat().st_size
+    cluster.flush_disks(evict=cold)
+    with Meter(cluster, from_first_transfer=True) as meter:
+        cluster.call("lose", path, index)
+        cluster.call("awaitWhole", path)
+    rebuilt = next(replica for replica in cluster.call("locate", path) if replica not in before)
+    if _digest(cluster, rebuilt) != digest:
+        raise RigError(f"block {index} of {path} was rebuilt with other bytes")
+    sample = {"seconds": meter.seconds, "cpu_seconds": meter.datanode_cpu_seconds,
+              "cpu_share": meter.cpu_share,
+              "received_per_lost_byte": meter.received[rebuilt["host"]] / size}
+    if cold:
+        sample["disk_per_lost_byte"] = meter.disk_bytes / size
+    return sample, rebuilt["host"]
+
+
+def _rebuild_each(cluster, options, row, rate, repeats):
+    _warm_up(cluster)
+    paths = {scheme: _one_group(cluster, scheme, options.block_mib * MIB) for scheme in SCHEMES}
+    cluster.network.shape(rate)
+    for repeat in range(repeats):
+        for scheme, path in paths.items():
+            # For twin, in turn: a data block, a systematic Type 1 block and a parity block.
+            index = {REPLICATION: (0, 1, 2), RS: (0, 3, 6), TWIN: (0, 8, 6)}[scheme][repeat % 3]
+            yield row, scheme, _rebuild(cluster, path, index)[0]
+
+
+def block_shaped(cluster, options):
+    """Rebuild one block on shaped links."""
+    return _rebuild_each(cluster, options, "block-shaped", options.rate, options.repeats)
+
+
+def block_unshaped(cluster, options):
+    """Rebuild one block on unshaped links."""
+    return _rebuild_each(cluster, options, "block-unshaped", None, 2 * options.repeats)
+
+
+def disk(cluster, options):
+    """Helpers' disk reads for a data block, with nothing in the page cache."""
+    paths = {scheme: _one_group(cluster, scheme, options.block_mib * MIB) for scheme in SCHEMES}
+    cluster.network.shape(None)
+    for repeat in range(options.repeats):
+        for scheme, path in paths.items():
+            yield "disk", scheme, _rebuild(cluster, path, repeat % 3, cold=True)[0]
+
+
+def scaling(cluster, options):
+    """Memory and time of a twin repair at one block size and at ten times that."""
+    _warm_up(cluster)
+    small = max(1, options.block_mib // 8)
+    paths = {size: _one_group(cluster, TWIN, size * MIB) for size in (small, 10 * small)}
+    cluster.network.shape(options.rate)
+    pids = {host: cluster.processes[host].pid for host in cluster.datanodes}
+    for _ in range(options.repeats):
+        for size, path in paths.items():
+            # Any node outside the group may become the target.
+            holders = {replica["host"] for replica in cluster.call("locate", path)}
+            before = {}
+            for host in pids.keys() - holders:
+                allocated = cluster.call("allocatedBytes", host)
+                Path(f"/proc/{pids[host]}/clear_refs").write_text("5")  # Resets VmHWM.
+                before[host] = allocated, proc_field(pids[host], "status", "VmRSS")
+            sample, target = _rebuild(cluster, path, 6)
+            allocated, resident = before[target]
+            peak = proc_field(pids[target], "status", "VmHWM")
+            sample["off_heap_growth_mib"] = (peak - resident) / 1024
+            sample["heap_allocated_mib"] = (cluster.call("allocatedBytes", target) - allocated) / MIB
+            yield f"scaling-{size}-mib", TWIN, sample
+    for path in paths.values():
+        cluster.call("delete", path)
+
+
+def node(cluster, options):
+    """Recover a killed DataNode, timed from the moment the NameNode declares it dead."""
+    cluster.call("delete", "/group")
+    block_bytes = options.node_block_mib * MIB
+    lost_bytes = options.node_blocks * block_bytes
+    for scheme in SCHEMES:
+        for repeat in range(options.repeats):
+            victim = cluster.datanodes[(SCHEMES.index(scheme) + 3 * repeat) % len(cluster.datanodes)]
+            cluster.network.shape(None)
+            cluster.call("fillNode", "/node", scheme, DATA_BLOCKS[scheme] * block_bytes,
+                         block_bytes, victim, options.node_blocks)
+            cluster.network.shape(options.node_rate)
+            cluster.flush_disks()
+            cluster.kill(victim)
+            cluster.call("awaitDead", "/node", victim)
+            with Meter(cluster) as meter:
+                cluster.call("awaitWhole", "/node")
+            traffic = meter.datanodes_received / lost_bytes
+            if traffic < 1:
+                raise RigError(f"{scheme} was whole again after only {traffic:.2f} of the traffic")
+            busiest = max(meter.received[host] for host in cluster.datanodes)
+            sample = {"seconds": meter.seconds, "cpu_share": meter.cpu_share,
+                      "received_per_lost_byte": traffic,
+                      "busiest_link_seconds": busiest * 8 / (options.node_rate * 1e6)}
+            if scheme == TWIN:
+                # A byte is repaired at 1x or at 6x. Headers count against it, so this is a floor.
+                sample["share_at_1x"] = (6 - traffic) / 5
+            yield "node", scheme, sample
+            cluster.replace(victim)
+        cluster.call("delete", "/node")

@@ -1,0 +1,142 @@
+package io.hdfstwin.bench;
+
+import static java.lang.Integer.parseInt;
+import static java.lang.Long.parseLong;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.URL;
+import java.util.Arrays;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.HdfsConfiguration;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.HdfsConstants.DatanodeReportType;
+import org.apache.hadoop.hdfs.protocol.HdfsConstants.SafeModeAction;
+import org.apache.hadoop.hdfs.util.ECPolicyLoader;
+import org.apache.hadoop.io.erasurecode.ErasureCodeNative;
+import org.apache.hadoop.util.VersionInfo;
+
+/**
+ * The client of dev-support/rig. Reads one tab-separated command a line and answers each with a
+ * line of JSON; a failure ends the process. It uses no class of the plugin, so it also drives the
+ * stock cluster that the plugin is compared with.
+ */
+public final class RigDriver {
+  private static final ObjectMapper JSON = new ObjectMapper();
+
+  private final DistributedFileSystem fs;
+  private final RigFiles files;
+  private final RigFiles type0OnlyFiles;
+  private final RigBlocks blocks;
+
+  private RigDriver() throws IOException {
+    Configuration conf = new HdfsConfiguration();
+    fs = (DistributedFileSystem) FileSystem.newInstance(conf);
+    files = new RigFiles(fs);
+    blocks = new RigBlocks(fs, files);
+    Configuration type0Only = new Configuration(conf);
+    type0Only.setBoolean("dfs.twin.write.type0-only", true);
+    type0OnlyFiles = new RigFiles((DistributedFileSystem) FileSystem.newInstance(type0Only));
+  }
+
+  /** Serves commands until standard input ends. */
+  public static void main(String[] arguments) throws Exception {
+    RigDriver driver = new RigDriver();
+    BufferedReader in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
+    for (String line = in.readLine(); line != null; line = in.readLine()) {
+      System.out.println(JSON.writeValueAsString(driver.run(line.split("\t"))));
+    }
+  }
+
+  private Object run(String[] words) throws Exception {
+    switch (words[0]) {
+      case "requireIsal":
+        ErasureCodeNative.checkNativeCodeLoaded();
+        return VersionInfo.getVersion();
+      case "awaitDataNodes":
+        while (liveDataNodes() != parseInt(words[1])) {
+          Thread.sleep(50);
+        }
+        return true;
+      case "addPolicies":
+        return fs.addErasureCodingPolicies(
+            new ECPolicyLoader().loadPolicy(words[1]).toArray(new ErasureCodingPolicy[0])).length;
+      case "enablePolicy":
+        fs.enableErasureCodingPolicy(words[1]);
+        return true;
+      case "safeMode":
+        return fs.getClient().setSafeMode(
+            words[1].equals("enter") ? SafeModeAction.SAFEMODE_ENTER
+                : SafeModeAction.SAFEMODE_LEAVE);
+      case "allocatedBytes":
+        return allocatedBytes(words[1]);
+      default:
+        return runOnPath(words, new Path(words[1]));
+    }
+  }
+
+  private Object runOnPath(String[] words, Path path) throws Exception {
+    switch (words[0]) {
+      case "exists":
+        return fs.exists(path);
+      case "delete":
+        return fs.delete(path, true);
+      case "write":
+        files.write(path, words[2], parseLong(words[3]), parseLong(words[4]));
+        return true;
+      case "writeType0Only":
+        type0OnlyFiles.write(path, words[2], parseLong(words[3]), parseLong(words[4]));
+        return true;
+      case "read":
+        files.read(path);
+        return true;
+      case "pread":
+        return files.pread(path, parseInt(words[2]), parseInt(words[3]), parseLong(words[4]));
+      case "namespaceOperations":
+        files.namespaceOperations(path, parseInt(words[2]));
+        return true;
+      case "locate":
+        return blocks.locate(path);
+      case "lose":
+        blocks.lose(path, Arrays.stream(words).skip(2).mapToInt(Integer::parseInt).toArray());
+        return true;
+      case "awaitWhole":
+        blocks.awaitWhole(path);
+        return true;
+      case "awaitDead":
+        blocks.awaitDead(path, words[2]);
+        return true;
+      case "fillNode":
+        blocks.fillNode(path, words[2], parseLong(words[3]), parseLong(words[4]), words[5],
+            parseInt(words[6]));
+        return true;
+      default:
+        throw new IllegalArgumentException("Unknown command " + words[0]);
+    }
+  }
+
+  private int liveDataNodes() throws IOException {
+    // A node that has registered has no capacity, and gets no block, until its first heartbeat.
+    return (int) Arrays.stream(fs.getDataNodeStats(DatanodeReportType.LIVE))
+        .filter(node -> node.getCapacity() > 0).count();
+  }
+
+  /** All that a DataNode's JVM has ever allocated on its heap. */
+  private static long allocatedBytes(String host) throws IOException {
+    String attribute = "TotalThreadAllocatedBytes";
+    JsonNode value = JSON.readTree(
+        new URL("http://" + host + ":9864/jmx?get=java.lang:type=Threading::" + attribute))
+        .findValue(attribute);
+    if (value == null) {
+      throw new IOException("The JVM of " + host + " lacks " + attribute + "; use a newer JDK");
+    }
+    return value.asLong();
+  }
+}
