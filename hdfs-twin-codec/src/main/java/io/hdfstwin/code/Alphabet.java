@@ -11,6 +11,11 @@ public interface Alphabet {
     return equals(other);
   }
 
+  /** Whether the sum of two symbols is their XOR. */
+  default boolean addsByXor() {
+    return false;
+  }
+
   /** A symbol's length must be a multiple of this. It is 1 where each byte stands alone. */
   default int symbolMultiple() {
     return 1;

@@ -2,6 +2,7 @@ package io.hdfstwin.code;
 
 import java.nio.ByteBuffer;
 import java.util.BitSet;
+import org.apache.hadoop.HadoopIllegalArgumentException;
 import org.jspecify.annotations.Nullable;
 
 /** Operations on a buffer's remaining bytes that leave its position and limit alone. */
@@ -21,6 +22,40 @@ public final class Buffers {
     view.position(buffer.position() + offset);
     view.limit(view.position() + length);
     return view;
+  }
+
+  /** The same view of each buffer that is not null. */
+  static ByteBuffer[] views(@Nullable ByteBuffer[] cells, int offset, int length) {
+    ByteBuffer[] views = new ByteBuffer[cells.length];
+    for (int i = 0; i < cells.length; i++) {
+      if (cells[i] != null) {
+        views[i] = view(cells[i], offset, length);
+      }
+    }
+    return views;
+  }
+
+  /**
+   * The one length of all the buffers that are not null; -1 if there are none.
+   *
+   * @throws IllegalArgumentException if they differ
+   */
+  public static int commonLength(@Nullable ByteBuffer[] inputs, @Nullable ByteBuffer[] outputs) {
+    return commonLength(commonLength(-1, inputs), outputs);
+  }
+
+  private static int commonLength(int soFar, @Nullable ByteBuffer[] buffers) {
+    int length = soFar;
+    for (ByteBuffer buffer : buffers) {
+      if (buffer != null && length < 0) {
+        length = buffer.remaining();
+      } else if (buffer != null && buffer.remaining() != length) {
+        // Hadoop's coders throw this subclass, and callers of the raw coders may catch it.
+        throw new HadoopIllegalArgumentException(
+            "Buffers differ in length: " + length + " and " + buffer.remaining());
+      }
+    }
+    return length;
   }
 
   /** Copies all of {@code from} to the start of {@code to}. */

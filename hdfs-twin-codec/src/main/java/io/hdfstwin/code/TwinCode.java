@@ -112,6 +112,34 @@ public final class TwinCode {
     return constituents[typeOf(index)].support(positionOf(index));
   }
 
+  /**
+   * The symbols of its cell that a helper of this type reads to repair a node. With two types they
+   * are the node's {@link #support}, so a sparse encoding vector means few reads.
+   */
+  public BitSet symbolsRead(int helperType, int lost) {
+    int lostType = typeOf(lost);
+    if (helperType == lostType) {
+      throw new IllegalArgumentException("Node " + lost + " is itself of Type " + helperType);
+    }
+    BitSet read = new BitSet();
+    int lines = symbolsPerCell(helperType) / constituents[lostType].dimension();
+    for (int j : support(lost).stream().toArray()) {
+      for (int line = 0; line < lines; line++) {
+        read.set(indexOnLine(lostType, helperType, line, j));
+      }
+    }
+    return read;
+  }
+
+  /** The row-major index of step j along an axis, on the given line, with one axis left out. */
+  int indexOnLine(int axis, int missingAxis, int line, int j) {
+    int stride = 1;
+    for (int later = axis + 1; later < types(); later++) {
+      stride *= later == missingAxis ? 1 : constituent(later).dimension();
+    }
+    return (line / stride * constituent(axis).dimension() + j) * stride + line % stride;
+  }
+
   /** The number of symbols in a cell of this type. */
   public int symbolsPerCell(int type) {
     return messageSymbols / constituents[type].dimension();

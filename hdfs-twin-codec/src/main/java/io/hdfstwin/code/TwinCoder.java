@@ -56,12 +56,12 @@ public final class TwinCoder implements AutoCloseable {
       int symbols = code.symbolsPerCell(type);
       for (int symbol = 0; symbol < symbols; symbol++) {
         coders[type].encode(
-            messageLine(data, type, symbol, width), views(outputs, symbol * width, width));
+            messageLine(data, type, symbol, width), Buffers.views(outputs, symbol * width, width));
       }
       int tail = length - code.symbolsPerCell(0) * width;
       if (tail > 0) {
-        coders[type].encode(
-            views(data, length - tail, tail), views(outputs, length - tail, tail));
+        coders[type].encode(Buffers.views(data, length - tail, tail),
+            Buffers.views(outputs, length - tail, tail));
       }
     }
   }
@@ -80,11 +80,12 @@ public final class TwinCoder implements AutoCloseable {
     @Nullable ByteBuffer[] inputs = ofType(nodes, type, code.cellLength(type, length));
     for (int symbol = 0; symbol < code.symbolsPerCell(type); symbol++) {
       coders[type].decode(
-          views(inputs, symbol * width, width), messageLine(data, type, symbol, width));
+          Buffers.views(inputs, symbol * width, width), messageLine(data, type, symbol, width));
     }
     int tail = length - code.symbolsPerCell(0) * width;
     if (tail > 0) {
-      coders[type].decode(views(inputs, length - tail, tail), views(data, length - tail, tail));
+      coders[type].decode(
+          Buffers.views(inputs, length - tail, tail), Buffers.views(data, length - tail, tail));
     }
   }
 
@@ -128,13 +129,13 @@ public final class TwinCoder implements AutoCloseable {
     int symbols = code.symbolsPerCell(lostType) / code.constituent(helperType).dimension();
     @Nullable ByteBuffer[] inputs = ofType(products, helperType, symbols * width + tail);
     for (int symbol = 0; symbol < symbols; symbol++) {
-      coders[helperType].decode(views(inputs, symbol * width, width),
+      coders[helperType].decode(Buffers.views(inputs, symbol * width, width),
           cellLine(cell, lostType, helperType, symbol, width));
     }
     if (tail > 0) {
       ByteBuffer[] dataTails = new ByteBuffer[code.dimension()];
       Arrays.setAll(dataTails, j -> ByteBuffer.allocate(tail));
-      coders[helperType].decode(views(inputs, symbols * width, tail), dataTails);
+      coders[helperType].decode(Buffers.views(inputs, symbols * width, tail), dataTails);
       @Nullable ByteBuffer[] outputs = new ByteBuffer[code.constituent(lostType).length()];
       outputs[code.positionOf(lost)] = Buffers.view(cell, cell.remaining() - tail, tail);
       coders[lostType].encode(dataTails, outputs);
@@ -153,7 +154,7 @@ public final class TwinCoder implements AutoCloseable {
     int perCell = code.symbolsPerCell(0);
     ByteBuffer[] line = new ByteBuffer[code.constituent(type).dimension()];
     for (int j = 0; j < line.length; j++) {
-      int index = indexOnLine(type, -1, symbol, j);
+      int index = code.indexOnLine(type, -1, symbol, j);
       ByteBuffer cell = data[index / perCell];
       if (cell != null) {
         line[j] = Buffers.view(cell, index % perCell * width, width);
@@ -166,20 +167,11 @@ public final class TwinCoder implements AutoCloseable {
   private ByteBuffer[] cellLine(ByteBuffer cell, int cellType, int axis, int symbol, int width) {
     ByteBuffer[] line = new ByteBuffer[code.constituent(axis).dimension()];
     Arrays.setAll(
-        line, j -> Buffers.view(cell, indexOnLine(axis, cellType, symbol, j) * width, width));
+        line, j -> Buffers.view(cell, code.indexOnLine(axis, cellType, symbol, j) * width, width));
     return line;
   }
 
-  /** The row-major index of step j along an axis, on the given line, with one axis left out. */
-  private int indexOnLine(int axis, int missingAxis, int line, int j) {
-    int stride = 1;
-    for (int later = axis + 1; later < code.types(); later++) {
-      stride *= later == missingAxis ? 1 : code.constituent(later).dimension();
-    }
-    return (line / stride * code.constituent(axis).dimension() + j) * stride + line % stride;
-  }
-
-  private int feasibleType(@Nullable ByteBuffer[] nodes, int excludedType) {
+  int feasibleType(@Nullable ByteBuffer[] nodes, int excludedType) {
     requireCount(nodes, code.nodes());
     BitSet live = Buffers.present(nodes);
     Planner planner = code.planner();
@@ -218,16 +210,6 @@ public final class TwinCoder implements AutoCloseable {
       }
     }
     return cells;
-  }
-
-  private static ByteBuffer[] views(@Nullable ByteBuffer[] cells, int offset, int length) {
-    ByteBuffer[] views = new ByteBuffer[cells.length];
-    for (int i = 0; i < cells.length; i++) {
-      if (cells[i] != null) {
-        views[i] = Buffers.view(cells[i], offset, length);
-      }
-    }
-    return views;
   }
 
   private static void requireCount(@Nullable ByteBuffer[] cells, int count) {

@@ -2,7 +2,6 @@ package io.hdfstwin.rawcoder;
 
 import io.hdfstwin.code.Buffers;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import org.apache.hadoop.HadoopIllegalArgumentException;
 import org.apache.hadoop.io.erasurecode.ECChunk;
 
@@ -39,21 +38,6 @@ final class RawBuffers {
     if (buffers.length != count || Buffers.present(buffers).cardinality() != count) {
       throw new HadoopIllegalArgumentException("Expected " + count + " " + what + ", none null");
     }
-  }
-
-  static int commonLength(ByteBuffer[] inputs, ByteBuffer[] outputs) {
-    int length = -1;
-    for (ByteBuffer[] buffers : Arrays.asList(inputs, outputs)) {
-      for (ByteBuffer buffer : buffers) {
-        if (buffer != null && length < 0) {
-          length = buffer.remaining();
-        } else if (buffer != null && buffer.remaining() != length) {
-          throw new HadoopIllegalArgumentException(
-              "Buffers differ in length: " + length + " and " + buffer.remaining());
-        }
-      }
-    }
-    return length;
   }
 
   static void consume(ByteBuffer[] inputs) {

@@ -63,7 +63,7 @@ public final class TwinRawDecoder extends WholeBufferDecoder {
           "Expected " + code.nodes() + " inputs, not " + inputs.length);
     }
     RawBuffers.requireAll("outputs", outputs, erasedIndexes.length);
-    int length = RawBuffers.commonLength(inputs, outputs);
+    int length = Buffers.commonLength(inputs, outputs);
     @Nullable ByteBuffer[] given = inputs.clone();
     @Nullable ByteBuffer[] wanted = new ByteBuffer[code.nodes()];
     for (int i = 0; i < outputs.length; i++) {

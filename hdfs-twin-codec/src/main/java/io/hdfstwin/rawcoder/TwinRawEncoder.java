@@ -1,5 +1,6 @@
 package io.hdfstwin.rawcoder;
 
+import io.hdfstwin.code.Buffers;
 import io.hdfstwin.code.TwinCoder;
 import java.nio.ByteBuffer;
 import org.apache.hadoop.io.erasurecode.ECChunk;
@@ -24,7 +25,7 @@ public final class TwinRawEncoder extends WholeBufferEncoder {
   public synchronized void encode(ByteBuffer[] inputs, ByteBuffer[] outputs) {
     RawBuffers.requireAll("inputs", inputs, getNumDataUnits());
     RawBuffers.requireAll("outputs", outputs, getNumParityUnits());
-    RawBuffers.commonLength(inputs, outputs);
+    Buffers.commonLength(inputs, outputs);
     @Nullable ByteBuffer[] nodes = new ByteBuffer[getNumAllUnits()];
     System.arraycopy(outputs, 0, nodes, inputs.length, outputs.length);
     coder.encode(inputs, nodes);

@@ -22,11 +22,21 @@ import org.junit.Test;
 public class FormatVectorsTest {
   @Test
   public void everyBackEndGivesTheFrozenBlocks() throws IOException {
-    List<String> rows = IOUtils.readLines(
-        getClass().getResourceAsStream("/format-1-vectors.tsv"), StandardCharsets.UTF_8);
+    check("/format-1-vectors.tsv", 314, BackEnds.available());
+  }
+
+  @Test
+  public void twinXorGivesItsFrozenBlocks() throws IOException {
+    check("/format-1-xor-vectors.tsv", 296, Arrays.asList(new XorTwinCoderFactory()));
+  }
+
+  private void check(String resource, int count, List<TwinCoderFactory> factories)
+      throws IOException {
+    List<String> rows =
+        IOUtils.readLines(getClass().getResourceAsStream(resource), StandardCharsets.UTF_8);
     rows.remove(0);
-    assertEquals(314, rows.size());
-    for (TwinCoderFactory factory : BackEnds.available()) {
+    assertEquals(count, rows.size());
+    for (TwinCoderFactory factory : factories) {
       for (boolean direct : new boolean[] {false, true}) {
         List<String> actual = new ArrayList<>();
         rows.stream().map(row -> Arrays.asList(row.split("\t")).subList(0, 2)).distinct()

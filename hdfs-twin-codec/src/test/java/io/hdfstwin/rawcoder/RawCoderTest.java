@@ -52,6 +52,8 @@ public class RawCoderTest {
         policies.add(new Object[] {factory.getCoderName(), factory, units[0], units[1]});
       }
     }
+    policies.add(new Object[] {"twin-xor_java", new XorTwinCoderFactory(), 6, 8});
+    policies.add(new Object[] {"twin-xor_java", new XorTwinCoderFactory(), 2, 4});
     return policies;
   }
 
