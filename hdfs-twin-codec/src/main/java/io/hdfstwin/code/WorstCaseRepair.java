@@ -73,7 +73,8 @@ public final class WorstCaseRepair {
       int type = code.typeOf(node);
       ByteBuffer rebuilt = ByteBuffer.allocate(code.symbolsPerCell(type) * width + tail);
       coder.repair(node, fetch(code, download, peers, node), rebuilt);
-      ByteBuffer product = ByteBuffer.allocate(code.productLength(type, lostType, cell.remaining()));
+      ByteBuffer product =
+          ByteBuffer.allocate(code.productLength(type, lostType, cell.remaining()));
       coder.innerProduct(node, rebuilt, lost, product);
       products[node] = product;
     }

@@ -52,7 +52,8 @@ public class ConstituentCodeTest {
   public void cauchyMatrixGivesTheBytesOfHadoopsReedSolomon() {
     Ring field = Gf256.INSTANCE;
     int[][] parities = new int[3][];
-    Arrays.setAll(parities, i -> IntStream.range(0, 6).map(j -> field.inverse(6 + i ^ j)).toArray());
+    Arrays.setAll(parities,
+        i -> IntStream.range(0, 6).map(j -> field.inverse((6 + i) ^ j)).toArray());
     ByteBuffer[] message = message(6, 5000);
     assertArrayEquals(encode(new ReedSolomonCode(6, 9), message),
         encode(GeneratorMatrixCode.systematic(field, parities), message));
@@ -128,8 +129,8 @@ public class ConstituentCodeTest {
   @Test
   public void longerFountainKeepsItsNodes() {
     ByteBuffer[] message = message(6, 8);
-    assertArrayEquals(
-        encode(Catalogue.LT, message), Arrays.copyOf(encode(SparseCodes.lt(6, 40, 1), message), 16));
+    assertArrayEquals(encode(Catalogue.LT, message),
+        Arrays.copyOf(encode(SparseCodes.lt(6, 40, 1), message), 16));
   }
 
   @Test
@@ -138,7 +139,8 @@ public class ConstituentCodeTest {
       for (ConstituentCode first : family) {
         Catalogue.FAMILIES.stream().flatMap(List::stream)
             .filter(second -> !family.contains(second) || !Catalogue.commute(first, second))
-            .forEach(second -> assertRefused("does not commute", () -> new TwinCode(first, second)));
+            .forEach(
+                second -> assertRefused("does not commute", () -> new TwinCode(first, second)));
       }
     }
     // The refusal is needed: these two parities depend on which code goes first.

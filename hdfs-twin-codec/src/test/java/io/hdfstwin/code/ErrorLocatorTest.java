@@ -62,8 +62,8 @@ public class ErrorLocatorTest {
     products[9] = stripe.falsified(products[9]);
     products[14] = stripe.falsified(products[14]);
     ByteBuffer rebuilt = stripe.dirty(stripe.cells[4].remaining());
-    assertEquals(
-        Stripe.nodes(9, 14), new CorrectingCoder(stripe.coder).repair(4, products, rebuilt).liars());
+    assertEquals(Stripe.nodes(9, 14),
+        new CorrectingCoder(stripe.coder).repair(4, products, rebuilt).liars());
     assertEquals(stripe.cells[4], rebuilt);
   }
 
