@@ -16,6 +16,11 @@ public interface Alphabet {
     return false;
   }
 
+  /** Whether every byte value may occur in a symbol, as it must for storing files. */
+  default boolean takesAnyBytes() {
+    return true;
+  }
+
   /** A symbol's length must be a multiple of this. It is 1 where each byte stands alone. */
   default int symbolMultiple() {
     return 1;

@@ -36,6 +36,11 @@ public final class IntegersModulo implements Ring {
     return first * second % modulus;
   }
 
+  @Override
+  public boolean takesAnyBytes() {
+    return modulus == 256;
+  }
+
   /** Throws IllegalArgumentException on a byte that is no element: it could never be decoded. */
   @Override
   public void addProduct(int coefficient, byte[] symbol, byte[] sum, int length) {

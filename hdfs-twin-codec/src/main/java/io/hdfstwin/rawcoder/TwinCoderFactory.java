@@ -74,6 +74,10 @@ public abstract class TwinCoderFactory implements RawErasureCoderFactory {
       throw refusal("must have two byte-wise codes of dimension " + dataUnits + " with "
           + (dataUnits + parityUnits) + " nodes in all, but has " + code);
     }
+    if (!code.constituent(0).alphabet().takesAnyBytes()
+        || !code.constituent(1).alphabet().takesAnyBytes()) {
+      throw refusal("must be able to store every byte value, but has " + code);
+    }
     for (int node = 0; node < dataUnits; node++) {
       if (code.constituent(0).systematicSymbol(node) != node) {
         throw refusal("must store data cell " + node + " verbatim in Type 0 node " + node);

@@ -101,7 +101,7 @@ public class PairingContractTest {
     Arrays.stream(products).filter(Objects::nonNull).forEach(
         product -> assertEquals(lostSymbols * symbolLength, k * (product.remaining() - tail)));
     if (!Catalogue.peels(code.constituent(helperType))
-        && !(code.constituent(helperType).alphabet().equals(new IntegersModulo(6)))) {
+        && !code.constituent(helperType).alphabet().equals(new IntegersModulo(6))) {
       assertEquals(k, Buffers.present(products).cardinality());
     }
   }
