@@ -1,14 +1,57 @@
 package io.hdfstwin.agent;
 
+import io.hdfstwin.client.TwinInputStream;
+import io.hdfstwin.client.WriteGuard;
+import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
+import net.bytebuddy.asm.Advice;
+import org.apache.hadoop.hdfs.DFSInputStream;
+import org.apache.hadoop.hdfs.DFSOutputStream;
+import org.apache.hadoop.hdfs.DFSStripedOutputStream;
 
-/** The Client hooks. */
+/**
+ * The hooks for code that makes its own {@code DFSClient}, as WebHDFS does in a DataNode. Other
+ * clients get the same classes from {@code fs.hdfs.impl}, and need no agent.
+ */
 final class ClientHooks {
+  private static final String HDFS = "org.apache.hadoop.hdfs.";
+
   private ClientHooks() {
   }
 
   static List<Hook> hooks() {
-    return Arrays.asList();
+    return Arrays.asList(
+        Hook.on(HDFS + "DFSClient", "openInternal", "LocatedBlocks", "String", "boolean")
+            .advise(Open.class, "read twin files from either type"),
+        Hook.on(HDFS + "DFSClient", "createWrappedOutputStream",
+                "DFSOutputStream", "Statistics", "long")
+            .advise(Create.class, "guard the writes of twin files"),
+        Hook.on(HDFS + "DFSStripedOutputStream", "checkStreamerFailures", "boolean")
+            .advise(CheckStreamers.class, "fail a write as soon as neither type is feasible"));
+  }
+
+  /** Swaps the stream of a twin file. */
+  static final class Open {
+    @Advice.OnMethodExit
+    static void exit(@Advice.Return(readOnly = false) DFSInputStream stream) throws IOException {
+      stream = TwinInputStream.replace(stream);
+    }
+  }
+
+  /** Attaches the guard. */
+  static final class Create {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.Argument(0) DFSOutputStream stream) throws IOException {
+      WriteGuard.attach(stream);
+    }
+  }
+
+  /** Also catches the failures after a group's last stripe was encoded, which the guard cannot. */
+  static final class CheckStreamers {
+    @Advice.OnMethodExit
+    static void exit(@Advice.This DFSStripedOutputStream stream) throws IOException {
+      WriteGuard.check(stream);
+    }
   }
 }

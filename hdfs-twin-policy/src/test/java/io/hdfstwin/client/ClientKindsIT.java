@@ -56,9 +56,9 @@ public class ClientKindsIT {
     String read = "read:" + file.path;
 
     // The encrypted file has a placement of its own, but survives any three failures.
-    cluster.stop(type0[0]);
+    cluster.kill(type0[0]);
     assertThat(ClientJvm.run(cluster, false, read)).contains(read + " -> ok");
-    cluster.stop(type0[1], type0[2]);
+    cluster.kill(type0[1], type0[2]);
     Reads.assertEveryWay(secret.bytes, cluster.fs().open(secret.path));
 
     cluster.kill(type0[3]);
@@ -77,7 +77,7 @@ public class ClientKindsIT {
       }
     }
 
-    // This stream is told of no Type 0 block 3, and of too few of Type 1.
+    // This stream is told of too few blocks, and has to ask again when they are back.
     cluster.kill(type1);
     try (FSDataInputStream in = cluster.fs().open(file.path)) {
       assertThat(assertThrows(BlockMissingException.class, in::read))

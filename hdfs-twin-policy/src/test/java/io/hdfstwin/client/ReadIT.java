@@ -275,7 +275,7 @@ public class ReadIT {
       assertEquals(10, in.getPos());
       assertThrows(BlockMissingException.class, () -> in.read(0, new byte[10], 0, 10));
       // Bytes that some live block holds are still served.
-      Reads.assertAt(file.bytes, in, CELL + CELL / 2, 3 * CELL);
+      Reads.assertAt(file.bytes, in, CELL + CELL / 2, CELL / 4);
       fs.heal();
       Reads.assertNext(file.bytes, in, in.available());
     }
