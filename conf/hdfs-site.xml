@@ -6,4 +6,17 @@
     <value>io.hdfstwin.datanode.TwinDataNodePlugin</value>
     <description>Exports twin metrics, and stops a DataNode that lacks the agent.</description>
   </property>
+  <property>
+    <name>dfs.namenode.plugins</name>
+    <value>io.hdfstwin.namenode.TwinNameNodePlugin</value>
+    <description>Exports twin metrics, and stops a NameNode that lacks the agent.</description>
+  </property>
+  <property>
+    <name>dfs.block.placement.ec.classname</name>
+    <value>io.hdfstwin.placement.TwinPlacementPolicy</value>
+    <description>
+      Keeps the two types of a twin block group apart. Other erasure coding policies are placed as
+      by the stock BlockPlacementPolicyRackFaultTolerant.
+    </description>
+  </property>
 </configuration>

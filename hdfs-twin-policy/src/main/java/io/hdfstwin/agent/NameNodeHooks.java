@@ -1,14 +1,218 @@
 package io.hdfstwin.agent;
 
+import io.hdfstwin.common.TwinPolicies;
+import io.hdfstwin.namenode.Admission;
+import io.hdfstwin.namenode.Fsck;
+import io.hdfstwin.namenode.GroupHealth;
+import io.hdfstwin.namenode.GroupState;
+import io.hdfstwin.namenode.LeaseRecovery;
+import io.hdfstwin.namenode.SafeModeCount;
+import io.hdfstwin.namenode.TwinNameNode;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import net.bytebuddy.asm.Advice;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.protocol.DatanodeID;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
+import org.apache.hadoop.hdfs.server.namenode.Namesystem;
+import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand;
+import org.jspecify.annotations.Nullable;
 
-/** The NameNode hooks. */
+/** The hooks by which the NameNode judges twin groups: what is complete, safe, missing or refused. */
+@SuppressWarnings("UnusedVariable") // Advice changes an argument or a result by assigning to it.
 final class NameNodeHooks {
+  static final String BLOCKS = "org.apache.hadoop.hdfs.server.blockmanagement.";
+  static final String MANAGER = BLOCKS + "BlockManager";
+  static final String NAMENODE = "org.apache.hadoop.hdfs.server.namenode.";
+
   private NameNodeHooks() {
   }
 
   static List<Hook> hooks() {
-    return Arrays.asList();
+    List<Hook> hooks = new ArrayList<>(Arrays.asList(
+        Hook.on(MANAGER, "activate", "Configuration", "long")
+            .advise(Start.class, "set up the NameNode's twin state and read the pools"),
+        Hook.on(MANAGER, "close").advise(Stop.class, "release that state"),
+        Hook.on(NAMENODE + "FSDirErasureCodingOp", "addErasureCodingPolicy", "FSNamesystem",
+                "ErasureCodingPolicy", "boolean")
+            .advise(AddPolicy.class, "refuse a twin policy that cannot work"),
+        Hook.on(MANAGER, "getMinStorageNum", "BlockInfo")
+            .advise(Minimum.class, "an unreadable group cannot complete, and fsck calls it missing"),
+        Hook.on(NAMENODE + "INodeFile", "checkBlockComplete", "BlockInfo[]", "int", "int", "short")
+            .advise(NoEarlyClose.class, "never close a file on a group that is only committed"),
+        Hook.on(MANAGER, "createLocatedBlock", "LocatedBlockBuilder", "BlockInfo", "long")
+            .advise(Locate.class, "flag a group that corrupt replicas have made unreadable"),
+        Hook.on(NAMENODE + "FSNamesystem", "commitBlockSynchronization", "ExtendedBlock", "long",
+                "long", "boolean", "boolean", "DatanodeID[]", "String[]")
+            .advise(RecoveryOutcome.class, "refuse a lease recovery that would not decode"),
+        Hook.on(BLOCKS + "DatanodeManager", "getBlockRecoveryCommand", "String",
+                "DatanodeDescriptor")
+            .advise(RecoveryCommand.class, "keep indices and nodes paired in a recovery command"),
+        Hook.on(BLOCKS + "BlockManagerSafeMode", "incrementSafeBlockCount", "int", "BlockInfo")
+            .advise(BecameSafe.class, "count a group as safe when it becomes readable"),
+        Hook.on(BLOCKS + "BlockManagerSafeMode", "decrementSafeBlockCount", "BlockInfo")
+            .advise(BecameUnsafe.class, "stop counting it when it becomes unreadable"),
+        Hook.on(BLOCKS + "BlockManagerSafeMode", "leaveSafeMode", "boolean")
+            .advise(LeftSafeMode.class, "forget which groups were counted"),
+        Hook.on(BLOCKS + "DatanodeAdminManager", "isSufficient", "BlockInfo", "BlockCollection",
+                "NumberReplicas", "boolean", "boolean")
+            .advise(MayLeave.class, "let a node leave only if its groups stay readable"),
+        Hook.on(MANAGER, "getMinReplicationToBeInMaintenance")
+            .advise(MaintenanceMinimum.class, "never skip that check for maintenance"),
+        Hook.on(NAMENODE + "NamenodeFsck", "blockIdCK", "String")
+            .advise(FsckBlock.class, "say in fsck -blockId what is live of each type")));
+    hooks.addAll(RedundancyHooks.hooks());
+    return hooks;
+  }
+
+  static final class Start {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.This BlockManager manager,
+        @Advice.FieldValue("namesystem") Namesystem namesystem,
+        @Advice.Argument(0) Configuration conf) {
+      TwinNameNode.start(manager, namesystem, conf);
+    }
+  }
+
+  static final class Stop {
+    @Advice.OnMethodExit(onThrowable = Throwable.class)
+    static void exit(@Advice.This BlockManager manager) {
+      TwinNameNode.stop(manager);
+    }
+  }
+
+  static final class AddPolicy {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.Argument(1) ErasureCodingPolicy policy) {
+      if (TwinPolicies.isTwin(policy)) {
+        Admission.checkPolicy(policy);
+      }
+    }
+  }
+
+  static final class Minimum {
+    @Advice.OnMethodExit
+    static void exit(@Advice.This BlockManager manager, @Advice.Argument(0) BlockInfo block,
+        @Advice.Return(readOnly = false) short minimum) {
+      if (GroupState.isTwin(block)) {
+        minimum = GroupHealth.minimumReplicas(manager, block, minimum);
+      }
+    }
+  }
+
+  static final class NoEarlyClose {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.Argument(0) BlockInfo[] blocks, @Advice.Argument(1) int position,
+        @Advice.Argument(value = 2, readOnly = false) int committedAllowed) {
+      if (committedAllowed > 0 && GroupState.isTwin(blocks[position])) {
+        committedAllowed = 0;
+      }
+    }
+  }
+
+  static final class Locate {
+    @Advice.OnMethodExit
+    static void exit(@Advice.This BlockManager manager, @Advice.Argument(1) BlockInfo block,
+        @Advice.Return(readOnly = false) LocatedBlock located) {
+      if (GroupState.isTwin(block)) {
+        located = GroupHealth.locate(manager, block, located);
+      }
+    }
+  }
+
+  static final class RecoveryOutcome {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.This FSNamesystem namesystem, @Advice.Argument(0) ExtendedBlock group,
+        @Advice.Argument(2) long length, @Advice.Argument(4) boolean delete,
+        @Advice.Argument(5) DatanodeID[] kept) throws IOException {
+      if (!delete) {
+        LeaseRecovery.checkOutcome(namesystem, group, length, kept);
+      }
+    }
+  }
+
+  static final class RecoveryCommand {
+    @Advice.OnMethodExit
+    static void exit(@Advice.FieldValue("blockManager") BlockManager manager,
+        @Advice.Return BlockRecoveryCommand command) {
+      if (command != null) {
+        LeaseRecovery.alignIndices(manager, command);
+      }
+    }
+  }
+
+  static final class BecameSafe {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.FieldValue("blockManager") BlockManager manager,
+        @Advice.Argument(value = 0, readOnly = false) int replicas,
+        @Advice.Argument(1) BlockInfo block) {
+      if (GroupState.isTwin(block)) {
+        replicas = SafeModeCount.replicasToShow(manager, block, replicas);
+      }
+    }
+  }
+
+  static final class BecameUnsafe {
+    @Advice.OnMethodEnter(skipOn = Advice.OnNonDefaultValue.class)
+    static boolean enter(@Advice.FieldValue("blockManager") BlockManager manager,
+        @Advice.FieldValue(value = "blockSafe", readOnly = false) long safeBlocks,
+        @Advice.Argument(0) BlockInfo block) {
+      boolean twin = GroupState.isTwin(block);
+      if (twin && SafeModeCount.becameUnsafe(manager, block)) {
+        safeBlocks = safeBlocks - 1;
+      }
+      return twin;
+    }
+  }
+
+  static final class LeftSafeMode {
+    @Advice.OnMethodExit
+    static void exit(@Advice.FieldValue("blockManager") BlockManager manager,
+        @Advice.Return boolean left) {
+      if (left) {
+        SafeModeCount.left(manager);
+      }
+    }
+  }
+
+  static final class MayLeave {
+    @Advice.OnMethodExit
+    static void exit(@Advice.FieldValue("blockManager") BlockManager manager,
+        @Advice.Argument(0) BlockInfo block, @Advice.Argument(4) boolean maintenance,
+        @Advice.Return(readOnly = false) boolean sufficient) {
+      if (GroupState.isTwin(block)) {
+        sufficient = GroupHealth.letsNodeLeave(manager, block, !maintenance);
+      }
+    }
+  }
+
+  static final class MaintenanceMinimum {
+    @Advice.OnMethodExit
+    static void exit(@Advice.Return(readOnly = false) short minimum) {
+      minimum = GroupHealth.maintenanceMinimum(minimum);
+    }
+  }
+
+  static final class FsckBlock {
+    @Advice.OnMethodEnter
+    static @Nullable String enter(@Advice.FieldValue("blockManager") BlockManager manager,
+        @Advice.FieldValue("out") PrintWriter out, @Advice.Argument(0) String blockName) {
+      return Fsck.describeGroup(manager, blockName, out);
+    }
+
+    @Advice.OnMethodExit
+    static void exit(@Advice.FieldValue("out") PrintWriter out, @Advice.Enter String verdict) {
+      if (verdict != null) {
+        out.println(verdict);
+      }
+    }
   }
 }

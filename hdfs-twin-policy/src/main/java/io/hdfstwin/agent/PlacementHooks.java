@@ -1,14 +1,162 @@
 package io.hdfstwin.agent;
 
+import io.hdfstwin.common.TwinPolicies;
+import io.hdfstwin.namenode.Admission;
+import io.hdfstwin.namenode.ExcessReplicas;
+import io.hdfstwin.namenode.Fsck;
+import io.hdfstwin.namenode.GroupState;
+import io.hdfstwin.placement.BalancerMoves;
+import io.hdfstwin.placement.FsckPlacement;
+import io.hdfstwin.placement.SatisfierMoves;
+import java.io.IOException;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
+import net.bytebuddy.asm.Advice;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.AddBlockFlag;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ECTopologyVerifierResult;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.protocol.LocatedBlocks;
+import org.apache.hadoop.hdfs.server.balancer.Dispatcher.DBlock;
+import org.apache.hadoop.hdfs.server.balancer.Dispatcher.DBlockStriped;
+import org.apache.hadoop.hdfs.server.balancer.Dispatcher.DDatanode.StorageGroup;
+import org.apache.hadoop.hdfs.server.balancer.Matcher;
+import org.apache.hadoop.hdfs.server.balancer.NameNodeConnector;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockPlacementPolicies;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
+import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
+import org.apache.hadoop.hdfs.server.protocol.BlockStorageMovementCommand.BlockMovingInfo;
+import org.apache.hadoop.net.Node;
 
-/** The Placement hooks. */
+/** The hooks that keep the two types apart: in the NameNode, the Balancer, the Mover and the SPS. */
+@SuppressWarnings("UnusedVariable") // Advice changes an argument or a result by assigning to it.
 final class PlacementHooks {
+  private static final String SATISFIER = NameNodeHooks.NAMENODE + "sps.StoragePolicySatisfier";
+
   private PlacementHooks() {
   }
 
   static List<Hook> hooks() {
-    return Arrays.asList();
+    return Arrays.asList(
+        Hook.on(NameNodeHooks.MANAGER, "chooseTarget4NewBlock", "String", "int", "Node", "Set",
+                "long", "List", "byte", "BlockType", "ErasureCodingPolicy", "EnumSet")
+            .advise(NewGroup.class, "place a new group with its types apart"),
+        Hook.on(NameNodeHooks.MANAGER, "chooseExcessRedundancyStriped", "BlockCollection",
+                "Collection", "BlockInfo", "DatanodeDescriptor")
+            .advise(Excess.class, "of two replicas of an index, delete the misplaced one"),
+        Hook.on(NameNodeHooks.NAMENODE + "NamenodeFsck", "collectBlocksSummary", "String",
+                "HdfsFileStatus", "Result", "LocatedBlocks")
+            .advise(FsckFile.class, "report misplaced groups in fsck"),
+        Hook.on(NameNodeHooks.NAMENODE + "FSNamesystem", "getECTopologyResultForPolicies",
+                "String[]")
+            .advise(VerifySetup.class, "check racks and pools in hdfs ec -verifyClusterSetup"),
+        Hook.on("org.apache.hadoop.hdfs.server.balancer.Dispatcher",
+                "isGoodBlockCandidateForPlacementPolicy", "StorageGroup", "StorageGroup", "DBlock")
+            .advise(BalancerMove.class, "keep the Balancer and the Mover from mixing the types"),
+        Hook.on(SATISFIER, "findSourceAndTargetToMove", "List", "LocatedBlock", "List", "List",
+                "EnumMap", "ErasureCodingPolicy", "List")
+            .advise(SatisfierGroup.class, "tell the SPS's choice of a target about the group"),
+        Hook.on(SATISFIER, "chooseTarget", "LocatedBlock", "DatanodeInfo", "List", "Matcher",
+                "EnumMap", "List")
+            .advise(SatisfierTarget.class, "keep the SPS from mixing the types"));
+  }
+
+  static final class NewGroup {
+    @Advice.OnMethodEnter(skipOn = Advice.OnNonDefaultValue.class)
+    static boolean enter(@Advice.Argument(8) ErasureCodingPolicy policy) {
+      return TwinPolicies.isTwin(policy);
+    }
+
+    @Advice.OnMethodExit
+    static void exit(@Advice.Enter boolean twin, @Advice.This BlockManager manager,
+        @Advice.Argument(0) String path, @Advice.Argument(2) Node writer,
+        @Advice.Argument(3) Set<Node> excluded, @Advice.Argument(4) long blockSize,
+        @Advice.Argument(5) List<String> favored, @Advice.Argument(6) byte storagePolicy,
+        @Advice.Argument(8) ErasureCodingPolicy policy,
+        @Advice.Argument(9) EnumSet<AddBlockFlag> flags,
+        @Advice.Return(readOnly = false) DatanodeStorageInfo[] targets) throws IOException {
+      if (twin) {
+        targets = Admission.chooseGroup(
+            manager, path, policy, blockSize, storagePolicy, writer, excluded, favored, flags);
+      }
+    }
+  }
+
+  static final class Excess {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.This BlockManager manager,
+        @Advice.Argument(1) Collection<DatanodeStorageInfo> candidates,
+        @Advice.Argument(2) BlockInfo block) {
+      if (GroupState.isTwin(block)) {
+        ExcessReplicas.dropMisplaced(manager, block, candidates);
+      }
+    }
+  }
+
+  static final class FsckFile {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.FieldValue("blockManager") BlockManager manager,
+        @Advice.Argument(1) HdfsFileStatus file, @Advice.Argument(3) LocatedBlocks groups) {
+      if (TwinPolicies.isTwin(file.getErasureCodingPolicy())) {
+        Fsck.beginFile(manager, file.getErasureCodingPolicy(), groups);
+      }
+    }
+
+    @Advice.OnMethodExit(onThrowable = Throwable.class)
+    static void exit() {
+      FsckPlacement.end();
+    }
+  }
+
+  static final class VerifySetup {
+    @Advice.OnMethodExit
+    static void exit(@Advice.This FSNamesystem namesystem, @Advice.Argument(0) String[] policies,
+        @Advice.Return(readOnly = false) ECTopologyVerifierResult result) {
+      result = Admission.verifyTopology(namesystem, policies, result);
+    }
+  }
+
+  static final class BalancerMove {
+    @Advice.OnMethodExit
+    static void exit(@Advice.This Object dispatcher,
+        @Advice.FieldValue("nnc") NameNodeConnector nameNode,
+        @Advice.FieldValue("placementPolicies") BlockPlacementPolicies placement,
+        @Advice.Argument(0) StorageGroup source, @Advice.Argument(1) StorageGroup target,
+        @Advice.Argument(2) DBlock block, @Advice.Return(readOnly = false) boolean good) {
+      if (good && block instanceof DBlockStriped) {
+        good = BalancerMoves.allows(
+            dispatcher, nameNode, placement, (DBlockStriped) block, source, target);
+      }
+    }
+  }
+
+  static final class SatisfierGroup {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.FieldValue("conf") Configuration conf,
+        @Advice.Argument(0) List<BlockMovingInfo> planned, @Advice.Argument(1) LocatedBlock group,
+        @Advice.Argument(5) ErasureCodingPolicy policy,
+        @Advice.Argument(value = 6, readOnly = false) List<DatanodeInfo> excluded) {
+      if (TwinPolicies.isTwin(policy)) {
+        excluded = new SatisfierMoves(excluded, conf, policy, group, planned);
+      }
+    }
+  }
+
+  static final class SatisfierTarget {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.Argument(value = 3, readOnly = false) Matcher matcher,
+        @Advice.Argument(5) List<DatanodeInfo> excluded) {
+      if (excluded instanceof SatisfierMoves) {
+        matcher = ((SatisfierMoves) excluded).narrow(matcher);
+      }
+    }
   }
 }

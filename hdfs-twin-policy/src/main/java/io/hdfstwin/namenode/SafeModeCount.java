@@ -42,7 +42,10 @@ public final class SafeModeCount {
 
   /** Frees the memory once safe mode is over. */
   public static void left(BlockManager manager) {
-    TwinNameNode.of(manager).safeMode.counted.clear();
+    TwinNameNode twin = TwinNameNode.find(manager);
+    if (twin != null) {
+      twin.safeMode.counted.clear();
+    }
   }
 
   /** Like stock HDFS at start-up, takes replicas on nodes in any administrative state. */
