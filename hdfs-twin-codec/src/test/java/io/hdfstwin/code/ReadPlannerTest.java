@@ -49,6 +49,18 @@ public class ReadPlannerTest {
   }
 
   @Test
+  public void everySubsetOfCodesThatAreNotMdsWithAType1ThatIsNotSystematic() {
+    TwinCode code = new TwinCode(
+        new GeneratorMatrixCode(
+            Gf2.INSTANCE, new int[][] {{1, 0, 0, 1, 0}, {0, 1, 0, 1, 0}, {0, 0, 1, 0, 1}}),
+        new GeneratorMatrixCode(
+            Gf2.INSTANCE, new int[][] {{1, 0, 1, 1, 0}, {1, 1, 0, 1, 1}, {0, 1, 1, 1, 0}}));
+    for (int bytes = 1; bytes <= 3 * CELL; bytes += 5) {
+      checkEverySubset(code, bytes);
+    }
+  }
+
+  @Test
   public void healthyReadTakesJustTheWantedBytesOfTheDataNodes() {
     ReadPlan plan = plan(without(), MIB - 10, MIB + 20);
     assertEquals("{0, 1}", plan.nodes().toString());
@@ -114,7 +126,7 @@ public class ReadPlannerTest {
         int start = random.nextInt(bytes);
         int[][] reads = {{0, bytes}, {start, start + 1 + random.nextInt(bytes - start)}};
         for (int[] read : reads) {
-          String what = code + ", " + bytes + " bytes, " + Arrays.toString(read) + " from " + live;
+          String what = read[0] + " to " + read[1] + " of " + bytes + ", live mask " + subset;
           Optional<ReadPlan> plan = planner.plan(read[0], read[1]);
           if (!plan.isPresent()) {
             assertFalse(what, layout.planner().isReadable(live));

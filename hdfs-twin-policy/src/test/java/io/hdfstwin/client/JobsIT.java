@@ -120,7 +120,8 @@ public class JobsIT {
 
     Path output = CLUSTER.newPath(POLICY);
     assertThat(run(twinText.path, twinSequence.path, output)).isEqualTo(expected);
-    CLUSTER.assertWhole(new StoredFile(new Path(output, "part-r-00000"), twinText.policy, expected));
+    CLUSTER.assertWhole(
+        new StoredFile(new Path(output, "part-r-00000"), twinText.policy, expected));
 
     CLUSTER.kill(shared.subList(0, 3).toArray(new DataNode[0]));
     assertThat(run(twinText.path, twinSequence.path, CLUSTER.newPath(POLICY))).isEqualTo(expected);
@@ -184,7 +185,8 @@ public class JobsIT {
     FileOutputFormat.setOutputPath(job, output);
     boolean succeeded = job.waitForCompletion(false);
     assertTrue(job.getStatus().getFailureInfo(), succeeded);
-    assertEquals(2 * LINES, job.getCounters().findCounter(TaskCounter.MAP_INPUT_RECORDS).getValue());
+    assertEquals(
+        2 * LINES, job.getCounters().findCounter(TaskCounter.MAP_INPUT_RECORDS).getValue());
     return DFSTestUtil.readFileAsBytes(CLUSTER.fs(), new Path(output, "part-r-00000"));
   }
 }

@@ -104,7 +104,8 @@ public class WriteIT {
       out.write(file.bytes, 0, 13 * CELL);
       LocatedStripedBlock group = CLUSTER.group(file);
       CLUSTER.kill(Arrays.stream(new int[] {0, 3, 9})
-          .mapToObj(index -> CLUSTER.cluster().getDataNode(group.getLocations()[index].getIpcPort()))
+          .map(index -> group.getLocations()[index].getIpcPort())
+          .mapToObj(CLUSTER.cluster()::getDataNode)
           .toArray(DataNode[]::new));
       out.write(file.bytes, 13 * CELL, file.bytes.length - 13 * CELL);
     }

@@ -27,7 +27,7 @@ public final class TwinVariants {
   private TwinVariants() {
   }
 
-  /** Lists the policy among the built-in ones, since these tests enable theirs without adding it. */
+  /** Lists the policy among the built-in ones, as these tests enable theirs without adding it. */
   @SuppressWarnings("unchecked")
   static void makePolicyBuiltIn() throws ReflectiveOperationException {
     List<ErasureCodingPolicy> view = SystemErasureCodingPolicies.getPolicies();
