@@ -19,6 +19,9 @@ HDFS_SETTINGS = {
     "dfs.namenode.heartbeat.recheck-interval": 500,
     # With a single client, the nodes of its last write always look overloaded to the next.
     "dfs.namenode.redundancy.considerLoad": "false",
+    # close() polls the NameNode. Its first pause of 400 ms would be a quarter of a short write.
+    "dfs.client.block.write.locateFollowingBlock.initial.delay.ms": 10,
+    "dfs.client.block.write.locateFollowingBlock.retries": 12,
     # The scanner's reads would be counted as a helper's.
     "dfs.block.scanner.volume.bytes.per.second": 0,
     "dfs.namenode.name.dir": "file://${rig.directory}",
