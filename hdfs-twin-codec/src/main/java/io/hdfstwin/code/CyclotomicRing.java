@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
  * Binary polynomials modulo 1 + x + ... + x^(p-1), for an odd prime p. Bit i of an element, and
  * lane i of a symbol, is the coefficient of x^i. Scaling a symbol therefore only XORs its lanes.
  */
-final class CyclotomicRing implements Ring {
+final class CyclotomicRing implements BinaryRing {
   private final int lanes;
 
   CyclotomicRing(int prime) {
@@ -16,16 +16,6 @@ final class CyclotomicRing implements Ring {
   @Override
   public int size() {
     return 1 << lanes;
-  }
-
-  @Override
-  public int add(int first, int second) {
-    return first ^ second;
-  }
-
-  @Override
-  public int negate(int element) {
-    return element;
   }
 
   /** The power x^(p-1) that a shift may make is the sum of all lower powers. */
@@ -73,11 +63,6 @@ final class CyclotomicRing implements Ring {
   @Override
   public int symbolMultiple() {
     return lanes;
-  }
-
-  @Override
-  public boolean addsByXor() {
-    return true;
   }
 
   /** Moving whole lanes is blind to what another alphabet does within each byte. */

@@ -1,22 +1,12 @@
 package io.hdfstwin.code;
 
 /** GF(2), bit by bit: the only operation on symbols is XOR. */
-public enum Gf2 implements Ring {
+public enum Gf2 implements BinaryRing {
   INSTANCE;
 
   @Override
   public int size() {
     return 2;
-  }
-
-  @Override
-  public int add(int first, int second) {
-    return first ^ second;
-  }
-
-  @Override
-  public int negate(int element) {
-    return element;
   }
 
   @Override
@@ -32,11 +22,6 @@ public enum Gf2 implements Ring {
         sum[i] ^= symbol[i];
       }
     }
-  }
-
-  @Override
-  public boolean addsByXor() {
-    return true;
   }
 
   /** Scaling by 0 or 1 commutes with everything, so only the addition has to agree. */

@@ -3,22 +3,12 @@ package io.hdfstwin.code;
 import org.apache.hadoop.io.erasurecode.rawcoder.util.GF256;
 
 /** GF(2^8) with polynomial 0x11d, byte by byte: the field of Hadoop's coders and of ISA-L. */
-public enum Gf256 implements Ring {
+public enum Gf256 implements BinaryRing {
   INSTANCE;
 
   @Override
   public int size() {
     return 256;
-  }
-
-  @Override
-  public int add(int first, int second) {
-    return first ^ second;
-  }
-
-  @Override
-  public int negate(int element) {
-    return element;
   }
 
   @Override
@@ -41,11 +31,6 @@ public enum Gf256 implements Ring {
     for (int i = 0; i < length; i++) {
       sum[i] ^= products[Byte.toUnsignedInt(symbol[i])];
     }
-  }
-
-  @Override
-  public boolean addsByXor() {
-    return true;
   }
 
   @Override
