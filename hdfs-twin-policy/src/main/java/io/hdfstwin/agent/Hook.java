@@ -1,7 +1,9 @@
 package io.hdfstwin.agent;
 
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import net.bytebuddy.description.method.MethodDescription;
 
 /** One row of the hook table: a Hadoop method, the advice that is woven into it, and why. */
@@ -11,6 +13,7 @@ final class Hook {
   private final List<String> parameterTypes;
   private final Class<?> advice;
   private final String purpose;
+  private final Map<String, List<String>> reflectedFields = new HashMap<>();
 
   private Hook(Target target, Class<?> advice, String purpose) {
     this.className = target.className;
@@ -27,6 +30,16 @@ final class Hook {
    */
   static Target on(String className, String methodName, String... parameterTypes) {
     return new Target(className, methodName, Arrays.asList(parameterTypes));
+  }
+
+  /** Names fields that the hook's code reaches by reflection, so that they are checked as well. */
+  Hook reflectingOn(String owner, String... fields) {
+    reflectedFields.put(owner, Arrays.asList(fields));
+    return this;
+  }
+
+  Map<String, List<String>> reflectedFields() {
+    return reflectedFields;
   }
 
   String className() {

@@ -1,8 +1,10 @@
 package io.hdfstwin.agent;
 
 import io.hdfstwin.common.Installation;
+import java.io.File;
 import java.io.IOException;
 import java.lang.instrument.Instrumentation;
+import java.net.URISyntaxException;
 import java.util.ArrayList;
 import java.util.List;
 import net.bytebuddy.dynamic.ClassFileLocator;
@@ -24,7 +26,7 @@ public final class TwinAgent {
     }
     try {
       install(instrumentation);
-    } catch (IOException | RuntimeException | LinkageError e) {
+    } catch (IOException | URISyntaxException | RuntimeException | LinkageError e) {
       System.err.println("hdfs-twin " + Installation.version() + " refuses to start, as its hooks"
           + " do not match the Hadoop on this class path: " + e.getMessage()
           + ". It supports Hadoop 3.3.6, 3.4.x and 3.5.0.");
@@ -32,12 +34,17 @@ public final class TwinAgent {
     }
   }
 
-  private static void install(Instrumentation instrumentation) throws IOException {
+  private static void install(Instrumentation instrumentation)
+      throws IOException, URISyntaxException {
     ClassLoader loader = ClassLoader.getSystemClassLoader();
-    Weaver weaver = new Weaver(ClassFileLocator.ForClassLoader.of(loader));
+    ClassFileLocator locator = ClassFileLocator.ForClassLoader.of(loader);
+    Weaver weaver = new Weaver(locator);
     List<Hook> hooks = new ArrayList<>(HookTable.client());
     if (weaver.has(SERVER_CLASS)) {
       hooks.addAll(HookTable.server());
+      LinkageCheck.run(
+          new File(TwinAgent.class.getProtectionDomain().getCodeSource().getLocation().toURI()),
+          locator);
     }
     HookTransformer transformer = new HookTransformer(weaver, loader, hooks);
     transformer.requireNoneOf(instrumentation.getAllLoadedClasses());

@@ -47,10 +47,20 @@ final class Weaver {
       if (matches != 1) {
         throw new IllegalStateException(matches + " methods match " + hook + ", not 1");
       }
+      hook.reflectedFields().forEach(this::requireFields);
       TypeDescription advice = types.describe(hook.advice().getName()).resolve();
       builder = builder.visit(Advice.to(advice, locator).on(hook::matches));
     }
     // Fields and arguments that the advice binds are checked here.
     return builder.make(types).getBytes();
+  }
+
+  private void requireFields(String owner, List<String> fields) {
+    for (String field : fields) {
+      if (types.describe(owner).resolve().getDeclaredFields()
+          .filter(declared -> declared.getName().equals(field)).isEmpty()) {
+        throw new IllegalStateException(owner + " has no field " + field);
+      }
+    }
   }
 }

@@ -1,0 +1,41 @@
+package io.hdfstwin.datanode;
+
+import io.hdfstwin.code.Buffers;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.util.DirectBufferPool;
+import org.jspecify.annotations.Nullable;
+
+/** Direct buffers for one task, which all go back to a shared pool when it ends. */
+@InterfaceAudience.Private
+final class BufferLease implements AutoCloseable {
+  /** It holds its buffers weakly, so an idle DataNode keeps none. */
+  private static final DirectBufferPool POOL = new DirectBufferPool();
+
+  private final List<ByteBuffer> taken = new ArrayList<>();
+
+  /** A buffer with arbitrary contents. */
+  ByteBuffer take(int length) {
+    ByteBuffer buffer = POOL.getBuffer(length);
+    taken.add(buffer);
+    return buffer;
+  }
+
+  /** The start of the buffer in a slot, which is taken on first use. */
+  ByteBuffer slot(@Nullable ByteBuffer[] slots, int slot, int capacity, int length) {
+    ByteBuffer buffer = slots[slot];
+    if (buffer == null) {
+      buffer = take(capacity);
+      slots[slot] = buffer;
+    }
+    return Buffers.view(buffer, 0, length);
+  }
+
+  @Override
+  public void close() {
+    taken.forEach(POOL::returnBuffer);
+    taken.clear();
+  }
+}

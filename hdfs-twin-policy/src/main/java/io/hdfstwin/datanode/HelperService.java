@@ -1,0 +1,91 @@
+package io.hdfstwin.datanode;
+
+import io.hdfstwin.protocol.HelperException;
+import io.hdfstwin.protocol.HelperRequest;
+import io.hdfstwin.protocol.HelperStatus;
+import io.hdfstwin.protocol.ReplyWriter;
+import io.hdfstwin.protocol.RequestMessage;
+import java.io.DataInputStream;
+import java.io.IOException;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.net.Peer;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.TwinDataNodeAccess;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Admits or refuses helper requests on the data-transfer port. */
+@InterfaceAudience.Private
+public final class HelperService {
+  private static final Logger LOG = LoggerFactory.getLogger(HelperService.class);
+
+  private HelperService() {
+  }
+
+  /**
+   * Serves one request, on streams that SASL has already wrapped. After a refusal or a failure the
+   * streams are out of step, so the connection is closed.
+   *
+   * @return false, with nothing read, if the receiver is not a DataNode's
+   */
+  public static boolean serve(Object receiver, DataInputStream in) throws IOException {
+    DataNode node = TwinDataNodeAccess.nodeOfReceiver(receiver);
+    if (node == null) {
+      return false;
+    }
+    Peer peer = TwinDataNodeAccess.peerOf(receiver);
+    TwinDataNodeMetrics metrics = TwinDataNode.metrics(node);
+    ReplyWriter reply = new ReplyWriter(TwinDataNodeAccess.outputOf(receiver));
+    try {
+      RequestMessage message = RequestMessage.read(in);
+      authorize(node, message);
+      answer(node, message.request(), reply, metrics);
+    } catch (HelperException e) {
+      if (e.status() == HelperStatus.MALFORMED || e.status() == HelperStatus.DENIED) {
+        metrics.requestsRefused.incr();
+      }
+      LOG.warn("Twin helper request from {} failed: {}", peer.getRemoteAddressString(),
+          String.valueOf(e.getMessage()).replaceAll("[^ -~]", "?"));
+      reply.fail(e);
+      peer.close();
+    }
+    return true;
+  }
+
+  /** The dispatcher checks no token; each operation must. */
+  private static void authorize(DataNode node, RequestMessage message) throws HelperException {
+    ExtendedBlock block = message.request().block();
+    try {
+      // Until it has registered, a DataNode does not know whether tokens are in use.
+      node.getDNRegistrationForBP(block.getBlockPoolId());
+    } catch (IOException e) {
+      throw new HelperException(HelperStatus.NO_REPLICA, "this block pool is not served here");
+    }
+    if (TwinDataNodeAccess.checksBlockTokens(node)) {
+      try {
+        node.getBlockPoolTokenSecretManager()
+            .checkAccess(message.token(), null, block, BlockTokenIdentifier.AccessMode.READ);
+      } catch (IOException | RuntimeException e) {
+        throw new HelperException(HelperStatus.DENIED,
+            "the block token does not allow reading " + block + ": " + e.getMessage());
+      }
+    }
+  }
+
+  private static void answer(DataNode node, HelperRequest request, ReplyWriter reply,
+      TwinDataNodeMetrics metrics) throws IOException {
+    try (HelperSession session = new HelperSession(node, request, reply, metrics)) {
+      session.run();
+    } catch (HelperException e) {
+      if (e.status() == HelperStatus.CORRUPT) {
+        node.reportBadBlocks(request.block());
+      }
+      throw e;
+    } catch (IOException e) {
+      // A disk error or a reader that has gone; in the second case the reply fails as well.
+      throw new HelperException(HelperStatus.FAILED, e.toString());
+    }
+  }
+}

@@ -1,0 +1,68 @@
+package io.hdfstwin.datanode;
+
+import io.hdfstwin.code.Planner;
+import io.hdfstwin.common.TwinPolicies;
+import java.io.IOException;
+import java.util.BitSet;
+import java.util.Collection;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.server.datanode.TwinDataNodeAccess;
+import org.apache.hadoop.hdfs.server.protocol.ReplicaRecoveryInfo;
+import org.apache.hadoop.hdfs.util.StripedBlockUtil;
+
+/** How much of a dead writer's last block group lease recovery may keep. */
+@InterfaceAudience.Private
+public final class SafeLength {
+  private SafeLength() {
+  }
+
+  /** The same as {@link #of}, from block recovery's records of the replicas that it reached. */
+  public static long ofRecords(ErasureCodingPolicy policy, Collection<?> records)
+      throws IOException {
+    long[] lengths = new long[TwinPolicies.code(policy).nodes()];
+    for (Object record : records) {
+      ReplicaRecoveryInfo replica = TwinDataNodeAccess.replicaOf(record);
+      lengths[StripedBlockUtil.getBlockIndex(replica)] = replica.getNumBytes();
+    }
+    return of(policy, lengths);
+  }
+
+  /**
+   * The whole stripes that one type can decode and that the writer is known to have filled.
+   *
+   * <p>Parity is a full cell long as soon as a stripe's first data cell is, so its length does not
+   * show that the rest of the stripe is data rather than padding. Only a full last data cell shows
+   * that, or any byte of a later stripe.
+   *
+   * @param lengths by block index; 0 where a replica is empty, absent or out of reach
+   * @throws IOException if no type has a feasible set. Recovery is then tried again, because the
+   *     replicas out of reach may yet complete one.
+   */
+  static long of(ErasureCodingPolicy policy, long[] lengths) throws IOException {
+    Planner planner = TwinPolicies.code(policy).planner();
+    int cellSize = policy.getCellSize();
+    int k = policy.getNumDataUnits();
+    if (!planner.isReadable(atLeast(lengths, 1))) {
+      throw new IOException("Cannot recover a " + policy.getName() + " group yet: "
+          + planner.describe(atLeast(lengths, 1)));
+    }
+    long decodable = 0;
+    long filled = lengths[k - 1] / cellSize;
+    for (long length : lengths) {
+      if (planner.isReadable(atLeast(lengths, length))) {
+        decodable = Math.max(decodable, length / cellSize);
+      }
+      filled = Math.max(filled, (length - 1) / cellSize);
+    }
+    return Math.min(decodable, filled) * cellSize * k;
+  }
+
+  private static BitSet atLeast(long[] lengths, long least) {
+    BitSet indices = new BitSet();
+    for (int index = 0; index < lengths.length; index++) {
+      indices.set(index, lengths[index] >= least);
+    }
+    return indices;
+  }
+}

@@ -1,0 +1,214 @@
+package io.hdfstwin.datanode;
+
+import io.hdfstwin.code.Buffers;
+import io.hdfstwin.protocol.HelperClient;
+import io.hdfstwin.protocol.HelperException;
+import io.hdfstwin.protocol.HelperRequest;
+import io.hdfstwin.protocol.HelperStatus;
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.Socket;
+import java.nio.ByteBuffer;
+import java.util.EnumSet;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.fs.ChecksumException;
+import org.apache.hadoop.fs.StorageType;
+import org.apache.hadoop.hdfs.BlockReader;
+import org.apache.hadoop.hdfs.DFSConfigKeys;
+import org.apache.hadoop.hdfs.DFSUtilClient;
+import org.apache.hadoop.hdfs.client.impl.BlockReaderRemote;
+import org.apache.hadoop.hdfs.net.Peer;
+import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
+import org.apache.hadoop.hdfs.server.datanode.CachingStrategy;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.io.IOUtils;
+import org.apache.hadoop.net.NetUtils;
+import org.apache.hadoop.security.token.Token;
+import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One replica on another DataNode, read as inner products or the plain way. The connection stays
+ * open for as long as reads follow on from each other. All reading is on the caller's thread, so
+ * once a source is closed, nothing that it sends late can reach a buffer.
+ */
+@InterfaceAudience.Private
+final class Source implements Closeable {
+  private final DataNode self;
+  private final GroupTask task;
+  private final int index;
+  private final DatanodeInfo holder;
+  private final RebuildListener listener;
+  private int timeoutMillis;
+  private boolean remote;
+  private boolean plainOnly;
+  private @Nullable HelperClient helper;
+  private @Nullable BlockReader plain;
+  private long plainOffset;
+  private @Nullable DataChecksum checksum;
+
+  Source(DataNode self, GroupTask task, int index, DatanodeInfo holder, RebuildListener listener) {
+    this.self = self;
+    this.task = task;
+    this.index = index;
+    this.holder = holder;
+    this.listener = listener;
+    timeoutMillis = self.getConf().getInt(
+        DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_STRIPED_READ_TIMEOUT_MILLIS_KEY,
+        DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_STRIPED_READ_TIMEOUT_MILLIS_DEFAULT);
+  }
+
+  int index() {
+    return index;
+  }
+
+  /** How the replica is checksummed, once anything has been read. */
+  @Nullable DataChecksum checksum() {
+    return checksum;
+  }
+
+  /** From now on, waits as long as for any other transfer. */
+  void bePatient() {
+    timeoutMillis = Math.max(timeoutMillis, self.getDnConf().getSocketTimeout());
+  }
+
+  /** Has the helper start on the products from a stripe on, unless it is there already. */
+  void requestProducts(long stripe, boolean withTails) throws SourceFailure {
+    HelperRequest.Kind kind =
+        withTails ? HelperRequest.Kind.PRODUCTS_AND_TAILS : HelperRequest.Kind.PRODUCTS;
+    if (plainOnly || (helper != null && helper.nextStripe() == stripe
+        && (!withTails || helper.request().kind() == kind))) {
+      return;
+    }
+    close();
+    HelperRequest request = new HelperRequest(kind, task.group, task.policy.getSchema(),
+        task.layout.cellSize(), index, task.lost, stripe, task.layout.stripes());
+    try {
+      Token<BlockTokenIdentifier> token = token();
+      helper = new HelperClient(connect(token), request, token);
+    } catch (IOException e) {
+      throw new SourceFailure(index, e);
+    }
+  }
+
+  /**
+   * Reads the product that was requested.
+   *
+   * @return false if the node cannot compute it, and must be read the plain way
+   */
+  boolean readProduct(ByteBuffer product) throws SourceFailure {
+    if (helper == null) {
+      return false;
+    }
+    long start = System.nanoTime();
+    try {
+      checksum = helper.awaitAcceptance();
+      listener.downloaded(helper.readProduct(product), remote, System.nanoTime() - start);
+      return true;
+    } catch (HelperException e) {
+      if (e.status() != HelperStatus.UNSUPPORTED) {
+        throw new SourceFailure(index, e);
+      }
+    } catch (IOException e) {
+      throw new SourceFailure(index, e);
+    }
+    close();
+    plainOnly = true;
+    return false;
+  }
+
+  /** Overwrites the buffer with the block's bytes at an offset, and zeros past the block's end. */
+  void readPlain(long offset, ByteBuffer buffer) throws SourceFailure {
+    int stored = (int) Math.max(0,
+        Math.min(buffer.remaining(), task.layout.blockLength(index) - offset));
+    Buffers.zero(Buffers.view(buffer, stored, buffer.remaining() - stored));
+    if (stored == 0) {
+      return;
+    }
+    long start = System.nanoTime();
+    try {
+      BlockReader reader = plain != null && plainOffset == offset ? plain : openPlain(offset);
+      for (ByteBuffer rest = Buffers.view(buffer, 0, stored); rest.hasRemaining(); ) {
+        if (reader.read(rest) < 0) {
+          throw new EOFException("The replica ends before offset " + (offset + stored));
+        }
+      }
+    } catch (ChecksumException e) {
+      reportCorrupt();
+      throw new SourceFailure(index, e);
+    } catch (IOException e) {
+      throw new SourceFailure(index, e);
+    }
+    plainOffset = offset + stored;
+    listener.downloaded(stored, remote, System.nanoTime() - start);
+  }
+
+  private BlockReader openPlain(long offset) throws IOException {
+    close();
+    ExtendedBlock block = task.block(index);
+    Token<BlockTokenIdentifier> token = token();
+    Peer peer = connect(token);
+    BlockReader reader;
+    try {
+      reader = BlockReaderRemote.newBlockReader(block.getBlockName(), block, token, offset,
+          block.getNumBytes() - offset, true, "", peer, holder, null,
+          CachingStrategy.newDefaultStrategy(), -1, self.getConf());
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeStream(peer);
+      throw e;
+    }
+    // Only now is it clear that the node hung up for want of the agent, and not because it died.
+    if (plainOnly && checksum == null) {
+      listener.fellBack(Fallback.NO_AGENT);
+    }
+    checksum = reader.getDataChecksum();
+    plain = reader;
+    return reader;
+  }
+
+  /** Tells the NameNode. The rebuild goes on even if that fails. */
+  void reportCorrupt() {
+    try {
+      self.reportRemoteBadBlock(holder, task.block(index));
+    } catch (IOException e) {
+      DataNode.LOG.warn("Cannot report {} as corrupt", this, e);
+    }
+  }
+
+  private Token<BlockTokenIdentifier> token() throws IOException {
+    return self.getBlockAccessToken(task.block(index),
+        EnumSet.of(BlockTokenIdentifier.AccessMode.READ), StorageType.EMPTY_ARRAY, new String[0]);
+  }
+
+  private Peer connect(Token<BlockTokenIdentifier> token) throws IOException {
+    Socket socket = self.newSocket();
+    try {
+      NetUtils.connect(socket, NetUtils.createSocketAddr(
+          holder.getXferAddr(self.getDnConf().getConnectToDnViaHostname())), timeoutMillis);
+      socket.setTcpNoDelay(true);
+      Peer peer = DFSUtilClient.peerFromSocketAndKey(self.getSaslClient(), socket,
+          self.getDataEncryptionKeyFactoryForBlock(task.group), token, holder, timeoutMillis);
+      remote = !peer.isLocal();
+      return peer;
+    } catch (IOException | RuntimeException e) {
+      IOUtils.closeSocket(socket);
+      throw e;
+    }
+  }
+
+  /** Hangs up. A later read connects again. */
+  @Override
+  public void close() {
+    IOUtils.closeStreams(helper, plain);
+    helper = null;
+    plain = null;
+  }
+
+  @Override
+  public String toString() {
+    return "block " + index + " on " + holder;
+  }
+}

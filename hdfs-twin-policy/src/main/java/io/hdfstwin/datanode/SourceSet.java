@@ -1,0 +1,126 @@
+package io.hdfstwin.datanode;
+
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The replicas that a rebuild can still draw on. */
+@InterfaceAudience.Private
+final class SourceSet implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(SourceSet.class);
+
+  private final GroupTask task;
+  private final RebuildListener listener;
+  private final Map<Integer, Deque<Source>> usable = new LinkedHashMap<>();
+  private final List<Source> stalled = new ArrayList<>();
+  private final Set<Source> used = new HashSet<>();
+  private boolean patient;
+  private @Nullable DataChecksum checksum;
+
+  SourceSet(DataNode self, GroupTask task, RebuildListener listener) {
+    this.task = task;
+    this.listener = listener;
+    task.holders.forEach((index, holders) ->
+        holders.forEach(holder -> add(new Source(self, task, index, holder, listener))));
+  }
+
+  private void add(Source source) {
+    usable.computeIfAbsent(source.index(), any -> new ArrayDeque<>()).add(source);
+  }
+
+  /** The indices that have a usable replica, in order of preference. */
+  int[] candidates() {
+    return usable.keySet().stream().mapToInt(Integer::intValue).toArray();
+  }
+
+  /** The same, of one type and as a set. */
+  BitSet ofType(int type) {
+    BitSet indices = all();
+    indices.and(task.layout.code().nodesOf(type));
+    return indices;
+  }
+
+  BitSet all() {
+    BitSet indices = new BitSet();
+    usable.keySet().forEach(indices::set);
+    return indices;
+  }
+
+  Source get(int index) {
+    Source source = Objects.requireNonNull(usable.get(index)).getFirst();
+    used.add(source);
+    return source;
+  }
+
+  /** Gives up on the replica that failed. Another of its index, if there is one, takes over. */
+  void drop(SourceFailure failure) {
+    Deque<Source> replicas = Objects.requireNonNull(usable.get(failure.index));
+    Source source = replicas.removeFirst();
+    if (replicas.isEmpty()) {
+      usable.remove(failure.index);
+    }
+    source.close();
+    LOG.warn("Rebuilding {} goes on without {}: {}", task, source, failure.getMessage());
+    listener.fellBack(failure.reason);
+    if (failure.reason == Fallback.STALLED && !patient) {
+      stalled.add(source);
+    } else if (failure.reason == Fallback.LIED) {
+      source.reportCorrupt();
+    }
+  }
+
+  /** A slow source is better than none. Takes back those that stalled, once, if there are any. */
+  boolean retryStalled() {
+    if (patient || stalled.isEmpty()) {
+      return false;
+    }
+    patient = true;
+    stalled.forEach(this::add);
+    for (Deque<Source> replicas : usable.values()) {
+      replicas.forEach(Source::close);
+      replicas.forEach(Source::bePatient);
+    }
+    return true;
+  }
+
+  /** Hangs up on the sources that this stripe did not use, so that they stop sending. */
+  void endStripe() {
+    for (Deque<Source> replicas : usable.values()) {
+      Source source = replicas.getFirst();
+      if (!used.contains(source)) {
+        source.close();
+      } else if (checksum == null) {
+        checksum = source.checksum();
+      }
+    }
+    used.clear();
+  }
+
+  /** How the group's replicas are checksummed. Known after the first stripe. */
+  DataChecksum checksum() throws IOException {
+    if (checksum == null || task.layout.cellSize() % checksum.getBytesPerChecksum() != 0) {
+      throw new IOException("The sources of " + task + " use " + checksum
+          + ", which does not fit the cell size");
+    }
+    return checksum;
+  }
+
+  @Override
+  public void close() {
+    usable.values().forEach(replicas -> replicas.forEach(Source::close));
+  }
+}

@@ -1,0 +1,101 @@
+package org.apache.hadoop.hdfs.server.datanode;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.lang.reflect.Field;
+import java.lang.reflect.Method;
+import java.util.Arrays;
+import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.hdfs.net.Peer;
+import org.apache.hadoop.hdfs.protocol.BlockChecksumType;
+import org.apache.hadoop.hdfs.server.protocol.ReplicaRecoveryInfo;
+import org.apache.hadoop.hdfs.util.DataTransferThrottler;
+import org.apache.hadoop.util.DataChecksum;
+import org.jspecify.annotations.Nullable;
+
+/** Reaches what is package-private in a DataNode. */
+@InterfaceAudience.Private
+public final class TwinDataNodeAccess {
+  /** Hadoop 3.3 has no throttle on reads. */
+  private static final @Nullable Method READ_THROTTLER =
+      Arrays.stream(DataXceiverServer.class.getMethods())
+          .filter(method -> method.getName().equals("getReadThrottler")).findAny().orElse(null);
+
+  private TwinDataNodeAccess() {
+  }
+
+  public static boolean isRunning(DataNode node) {
+    return node.shouldRun();
+  }
+
+  public static boolean checksBlockTokens(DataNode node) {
+    return node.isBlockTokenEnabled;
+  }
+
+  public static boolean syncsOnClose(DataNode node) {
+    return node.getDnConf().syncOnClose;
+  }
+
+  /** The throttle of dfs.datanode.data.write.bandwidthPerSec. */
+  public static @Nullable DataTransferThrottler writeThrottler(DataNode node) {
+    return node.getXferServer().getWriteThrottler();
+  }
+
+  /** The throttle of dfs.datanode.data.read.bandwidthPerSec. */
+  public static @Nullable DataTransferThrottler readThrottler(DataNode node) throws IOException {
+    try {
+      return READ_THROTTLER == null ? null
+          : (DataTransferThrottler) READ_THROTTLER.invoke(node.getXferServer());
+    } catch (ReflectiveOperationException e) {
+      throw new IOException("Cannot get the DataNode's read throttle", e);
+    }
+  }
+
+  public static @Nullable DataNode nodeOfReceiver(Object receiver) {
+    return receiver instanceof DataXceiver ? ((DataXceiver) receiver).getDataNode() : null;
+  }
+
+  public static Peer peerOf(Object receiver) throws IOException {
+    return (Peer) receiverField(receiver, "peer");
+  }
+
+  /** The connection's output, inside SASL or encryption if there is any. */
+  public static OutputStream outputOf(Object receiver) throws IOException {
+    return (OutputStream) receiverField(receiver, "socketOut");
+  }
+
+  private static Object receiverField(Object receiver, String name) throws IOException {
+    try {
+      Field field = DataXceiver.class.getDeclaredField(name);
+      field.setAccessible(true);
+      return field.get(receiver);
+    } catch (ReflectiveOperationException e) {
+      throw new IOException("Cannot reach DataXceiver." + name, e);
+    }
+  }
+
+  /** The replica in one of block recovery's records. */
+  public static ReplicaRecoveryInfo replicaOf(Object blockRecord) {
+    return ((BlockRecoveryWorker.BlockRecord) blockRecord).getReplicaRecoveryInfo();
+  }
+
+  public static DataNode nodeOfComputer(Object checksumComputer) {
+    return computer(checksumComputer).getDatanode();
+  }
+
+  public static BlockChecksumType checksumTypeOf(Object checksumComputer) {
+    return computer(checksumComputer).getBlockChecksumOptions().getBlockChecksumType();
+  }
+
+  /** Sets what a group's checksum reports about its first block. */
+  public static void describeFirstBlock(
+      Object checksumComputer, DataChecksum checksum, long crcCount) {
+    computer(checksumComputer).setBytesPerCRC(checksum.getBytesPerChecksum());
+    computer(checksumComputer).setCrcType(checksum.getChecksumType());
+    computer(checksumComputer).setCrcPerBlock(crcCount);
+  }
+
+  private static BlockChecksumHelper.AbstractBlockChecksumComputer computer(Object computer) {
+    return (BlockChecksumHelper.AbstractBlockChecksumComputer) computer;
+  }
+}

@@ -1,0 +1,185 @@
+package io.hdfstwin.datanode;
+
+import static org.junit.Assert.assertEquals;
+import static org.junit.Assert.assertNull;
+
+import io.hdfstwin.testing.Await;
+import io.hdfstwin.testing.StoredFile;
+import io.hdfstwin.testing.TwinCluster;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.hadoop.fs.CreateFlag;
+import org.apache.hadoop.fs.Options;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.permission.FsPermission;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.util.DataChecksum;
+import org.junit.Before;
+import org.junit.ClassRule;
+import org.junit.Test;
+
+/** One repair at a time, on every shape of group, while its sources fail. */
+public class RepairFaultsIT {
+  private static final String POLICY = "TWIN-6-8-64k";
+  private static final int BLOCK = 10 * 65536;
+
+  @ClassRule
+  public static final TwinCluster CLUSTER = RepairOrder.idleCluster(16)
+      .with("dfs.datanode.ec.reconstruction.stripedread.timeout.millis", 2000)
+      .with("hadoop.rpc.socket.factory.class.default", TappedSockets.class.getName());
+
+  private StoredFile file;
+  private Counters counters;
+
+  @Before
+  public void writeFile() throws Exception {
+    file = CLUSTER.write(POLICY, 6 * BLOCK);
+    TappedSockets.watch(CLUSTER.cluster().getDataNodes());
+    counters = new Counters(CLUSTER);
+  }
+
+  private RepairOrder order(int lost) throws Exception {
+    return new RepairOrder(CLUSTER, file, lost);
+  }
+
+  private TappedSockets.Tap tap(int index) throws IOException {
+    return TappedSockets.of(CLUSTER.replica(file, index).node);
+  }
+
+  @Test
+  public void everyIndexOfEveryShapeIsRebuiltByEitherMethod() throws Exception {
+    // A tail alone, a short group, a short last cell, and data cells absent from the last stripe.
+    for (int length : new int[] {2, 1031, 2999, 7001}) {
+      StoredFile shaped = CLUSTER.write("TWIN-3-5-1k", length);
+      for (byte index : CLUSTER.group(shaped).getBlockIndices()) {
+        int other = index < 4 ? 4 : 0;
+        new RepairOrder(CLUSTER, shaped, index).assertRebuilds();
+        new RepairOrder(CLUSTER, shaped, index).without(other).assertRebuilds();
+        new RepairOrder(CLUSTER, shaped, index).without(other, other + 3).assertRebuilds();
+      }
+    }
+    assertEquals(2 * counters.grown("RepairsSameType"), counters.grown("RepairsCrossType"));
+  }
+
+  @Test
+  public void helperThatDiesIsReplacedMidBlock() throws Exception {
+    tap(8).failOnce(TappedSockets.Fault.CUT, BLOCK / 12);
+    order(1).assertRebuilds();
+    counters.assertFallbacks(Fallback.UNREACHABLE);
+    assertEquals(1, counters.grown("BytesDownloaded") / (double) BLOCK, 0.1);
+  }
+
+  /** HDFS-15240. The earlier repairs of this class leave the pooled buffers dirty. */
+  @Test
+  public void lateBytesOfStalledHelperReachNothing() throws Exception {
+    tap(2).failOnce(TappedSockets.Fault.STALL, BLOCK / 12);
+    order(13).assertRebuilds();
+    counters.assertFallbacks(Fallback.STALLED);
+  }
+
+  @Test
+  public void helperThatNeverAnswersIsReplaced() throws Exception {
+    try (ServerSocket silent = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      order(0).redirect(9, silent.getLocalPort()).assertRebuilds();
+    }
+    counters.assertFallbacks(Fallback.STALLED);
+  }
+
+  @Test
+  public void stalledHelperIsTakenBackWhenNothingElseWillDo() throws Exception {
+    tap(8).failOnce(TappedSockets.Fault.STALL, BLOCK / 12);
+    order(0).without(1, 13).assertRebuilds();
+    counters.assertFallbacks(Fallback.STALLED);
+  }
+
+  @Test
+  public void replyDamagedOnTheWayIsNotUsed() throws Exception {
+    tap(7).failOnce(TappedSockets.Fault.FLIP, BLOCK / 12);
+    order(6).assertRebuilds();
+    assertEquals(1,
+        counters.grown(Fallback.CORRUPT.metric) + counters.grown(Fallback.REFUSED.metric));
+  }
+
+  @Test
+  public void helperThatFindsItsBlockCorruptReportsItAndIsReplaced() throws Exception {
+    CLUSTER.replica(file, 9).corrupt(BLOCK / 2, 10);
+    order(6).assertRebuilds();
+    counters.assertFallbacks(Fallback.CORRUPT);
+    Await.until("the replica is reported", () -> CLUSTER.replicas(CLUSTER.group(file), 9).isEmpty());
+  }
+
+  @Test
+  public void corruptSourceOfTheSameTypeIsReported() throws Exception {
+    CLUSTER.replica(file, 3).corrupt(BLOCK / 2, 10);
+    order(0).without(7, 8).assertFails();
+    counters.assertFallbacks(Fallback.SAME_TYPE, Fallback.CORRUPT);
+    Await.until("the replica is reported", () -> CLUSTER.replicas(CLUSTER.group(file), 3).isEmpty());
+  }
+
+  @Test
+  public void helperWithoutTheReplicaIsReplaced() throws Exception {
+    RepairOrder order = order(0);
+    order.redirect(7, CLUSTER.replica(file, 1).node.getXferPort()).assertRebuilds();
+    counters.assertFallbacks(Fallback.REFUSED);
+  }
+
+  @Test
+  public void ownTypeTakesOverMidBlockWhenTheOtherRunsShort() throws Exception {
+    tap(8).failOnce(TappedSockets.Fault.CUT, BLOCK / 12);
+    order(6).without(13).assertRebuilds();
+    counters.assertFallbacks(Fallback.UNREACHABLE, Fallback.SAME_TYPE);
+    assertEquals(1, counters.grown("RepairsSameType"));
+    assertEquals(3.5, counters.grown("BytesDownloaded") / (double) BLOCK, 0.6);
+  }
+
+  @Test
+  public void repairThatFailsMidBlockLeavesNoReplica() throws Exception {
+    tap(8).failOnce(TappedSockets.Fault.CUT, BLOCK / 12);
+    order(0).without(1, 13).assertFails();
+  }
+
+  @Test
+  public void mixedSourcesAreNeverDecoded() throws Exception {
+    order(0).without(1, 7, 8).assertFails();
+    assertEquals(0, TappedSockets.received());
+  }
+
+  /** HDFS-16776. */
+  @Test
+  public void spareTargetsGetNothing() throws Exception {
+    RepairOrder order = order(4);
+    List<DataNode> spare = new ArrayList<>(CLUSTER.cluster().getDataNodes());
+    spare.removeAll(Arrays.asList(CLUSTER.holders(file, IntStream.range(0, 14).toArray())));
+    spare.remove(order.target);
+    order.alsoTargeting(spare.get(0)).assertRebuilds();
+    for (int index = 0; index < 14; index++) {
+      assertNull(spare.get(0).getFSDataset().getStoredBlock(
+          order.block().getBlockPoolId(), order.block().getBlockId() - 4 + index));
+    }
+  }
+
+  @Test
+  public void rebuiltReplicaKeepsTheChecksumsOfItsFile() throws Exception {
+    for (Options.ChecksumOpt option : Arrays.asList(
+        new Options.ChecksumOpt(DataChecksum.Type.CRC32, 4096),
+        new Options.ChecksumOpt(DataChecksum.Type.NULL, 512))) {
+      Path path = CLUSTER.newPath(POLICY);
+      byte[] bytes = TwinCluster.randomBytes(1, 500_001);
+      try (OutputStream out = CLUSTER.fs().create(path, FsPermission.getFileDefault(),
+          EnumSet.of(CreateFlag.CREATE), 4096, (short) 1, TwinCluster.BLOCK_SIZE, null, option)) {
+        out.write(bytes);
+      }
+      file = new StoredFile(path, file.policy, bytes);
+      CLUSTER.awaitAllBlocks(file);
+      order(1).assertRebuilds();
+      order(13).without(0, 1).assertRebuilds();
+    }
+  }
+}
