@@ -85,7 +85,12 @@ final class BlockRebuilder implements AutoCloseable {
       fetcher.decodeSameType(stripe, chosen.sources(), cell, slices -> { });
     } else {
       BitSet helpers = chosen.sources();
-      coder.repair(task.lost, fetcher.products(stripe, helpers, tailsNeeded(helpers)), cell);
+      BitSet tailed = tailsNeeded(helpers);
+      if (stripe == 0 && !tailed.equals(helpers)) {
+        // If this one is down, the others need their tails after all: find out before they start.
+        fetcher.products(stripe, tailed, tailed);
+      }
+      coder.repair(task.lost, fetcher.products(stripe, helpers, tailed), cell);
     }
   }
 

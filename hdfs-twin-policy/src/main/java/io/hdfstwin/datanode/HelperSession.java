@@ -74,7 +74,7 @@ final class HelperSession implements AutoCloseable {
       if (symbol + tail == 0) {
         continue;
       }
-      ByteBuffer cell = replica.read(stripe, symbols, tail > 0);
+      ByteBuffer cell = replica.read(stripe, symbols, symbol, tail > 0);
       ByteBuffer product = product(cell, stripe, request.lost(), ReplyWriter.payloadOf(frame));
       // The tail moves up, over the zeros that are not sent.
       Buffers.copy(Buffers.view(cell, cell.remaining() - tail, tail),
@@ -93,8 +93,8 @@ final class HelperSession implements AutoCloseable {
     ByteBuffer scratch = takeProductBuffer(0);
     ByteArrayOutputStream tails = new ByteArrayOutputStream();
     for (long stripe = request.firstStripe(); stripe < request.endStripe(); stripe++) {
-      ByteBuffer cell = replica.read(stripe, symbols, true);
       int width = layout.symbolLength(stripe);
+      ByteBuffer cell = replica.read(stripe, symbols, width, true);
       for (int i = 0; i < partners.length; i++) {
         digests[i].update(Buffers.view(product(cell, stripe, partners[i], scratch), 0, width));
       }

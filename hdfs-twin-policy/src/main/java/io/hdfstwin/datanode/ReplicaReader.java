@@ -116,20 +116,27 @@ final class ReplicaReader implements Closeable {
   }
 
   /**
-   * Returns the stripe's padded cell, valid until the next call. Only the given symbols and, if
-   * asked for, the tail are read; the other bytes are arbitrary.
+   * Returns the stripe's padded cell, valid until the next call. Only the first bytes of the given
+   * symbols and, if asked for, the tail are read; the other bytes are arbitrary.
    */
-  ByteBuffer read(long stripe, BitSet symbols, boolean withTail) throws IOException {
+  ByteBuffer read(long stripe, BitSet symbols, int firstBytes, boolean withTail)
+      throws IOException {
     int length = layout.cellLength(stripe);
     int width = layout.symbolLength(stripe);
     int k = layout.code().dimension();
-    BitSet parts = (BitSet) symbols.clone();
-    parts.set(k, withTail);
-    for (int first = parts.nextSetBit(0); first >= 0; ) {
-      int end = parts.nextClearBit(first);
-      readVerified(stripe, first * width, end > k ? length : end * width);
-      first = parts.nextSetBit(end);
+    // Ranges that touch are read as one. The tail counts as symbol k.
+    int from = 0;
+    int to = 0;
+    for (int symbol = 0; symbol <= k; symbol++) {
+      if (symbol == k ? withTail : symbols.get(symbol)) {
+        if (symbol * width > to) {
+          readVerified(stripe, from, to);
+          from = symbol * width;
+        }
+        to = symbol == k ? length : symbol * width + firstBytes;
+      }
     }
+    readVerified(stripe, from, to);
     int stored = layout.storedLength(index, stripe);
     Buffers.zero(Buffers.view(cell, stored, length - stored));
     return Buffers.view(cell, 0, length);

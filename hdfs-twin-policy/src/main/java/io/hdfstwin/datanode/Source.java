@@ -46,6 +46,7 @@ final class Source implements Closeable {
   private boolean remote;
   private boolean plainOnly;
   private @Nullable HelperClient helper;
+  private long delivered = -1;
   private @Nullable BlockReader plain;
   private long plainOffset;
   private @Nullable DataChecksum checksum;
@@ -75,11 +76,14 @@ final class Source implements Closeable {
     timeoutMillis = Math.max(timeoutMillis, self.getDnConf().getSocketTimeout());
   }
 
-  /** Has the helper start on the products from a stripe on, unless it is there already. */
+  /**
+   * Has the helper start on the products from a stripe on, unless it is there already. When another
+   * source fails, the stripe is fetched again, and this one may be just past it.
+   */
   void requestProducts(long stripe, boolean withTails) throws SourceFailure {
     HelperRequest.Kind kind =
         withTails ? HelperRequest.Kind.PRODUCTS_AND_TAILS : HelperRequest.Kind.PRODUCTS;
-    if (plainOnly || (helper != null && helper.nextStripe() == stripe
+    if (plainOnly || (helper != null && (helper.nextStripe() == stripe || delivered == stripe)
         && (!withTails || helper.request().kind() == kind))) {
       return;
     }
@@ -95,18 +99,23 @@ final class Source implements Closeable {
   }
 
   /**
-   * Reads the product that was requested.
+   * Reads the product that was requested, unless it has already. The caller always gives the same
+   * buffer, and does not change it.
    *
    * @return false if the node cannot compute it, and must be read the plain way
    */
-  boolean readProduct(ByteBuffer product) throws SourceFailure {
+  boolean readProduct(long stripe, ByteBuffer product) throws SourceFailure {
     if (helper == null) {
       return false;
+    }
+    if (delivered == stripe) {
+      return true;
     }
     long start = System.nanoTime();
     try {
       checksum = helper.awaitAcceptance();
       listener.downloaded(helper.readProduct(product), remote, System.nanoTime() - start);
+      delivered = stripe;
       return true;
     } catch (HelperException e) {
       if (e.status() != HelperStatus.UNSUPPORTED) {
@@ -204,6 +213,7 @@ final class Source implements Closeable {
   public void close() {
     IOUtils.closeStreams(helper, plain);
     helper = null;
+    delivered = -1;
     plain = null;
   }
 

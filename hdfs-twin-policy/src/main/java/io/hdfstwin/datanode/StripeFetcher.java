@@ -61,7 +61,7 @@ final class StripeFetcher {
     @Nullable ByteBuffer[] products = new ByteBuffer[code.nodes()];
     for (int index : indices) {
       ByteBuffer product = buffers.slot(productSlots, index, capacity, length);
-      if (!sources.get(index).readProduct(product)) {
+      if (!sources.get(index).readProduct(stripe, product)) {
         ByteBuffer cell = buffers.slot(wholeCell, 0, layout.cellSize(), layout.cellLength(stripe));
         sources.get(index).readPlain(layout.cellOffset(stripe), cell);
         coder.innerProduct(index, cell, lost, product);

@@ -1,10 +1,12 @@
 package io.hdfstwin.datanode;
 
 import io.hdfstwin.code.Buffers;
+import io.hdfstwin.code.ErrorLocator;
 import io.hdfstwin.code.Planner;
 import io.hdfstwin.code.RepairPlan;
 import io.hdfstwin.code.TwinCode;
 import io.hdfstwin.code.TwinCoder;
+import io.hdfstwin.code.Verdict;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;

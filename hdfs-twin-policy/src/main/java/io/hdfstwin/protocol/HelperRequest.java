@@ -99,8 +99,8 @@ public final class HelperRequest {
 
   /** The helper's internal block. */
   public ExtendedBlock block() {
-    return StripedBlockUtil.constructInternalBlock(
-        group, layout.cellSize(), schema.getNumDataUnits(), helper);
+    return new ExtendedBlock(group.getBlockPoolId(), group.getBlockId() + helper,
+        layout.blockLength(helper), group.getGenerationStamp());
   }
 
   public ECSchema schema() {

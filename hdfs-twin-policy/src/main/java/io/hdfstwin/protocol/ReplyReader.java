@@ -3,7 +3,6 @@ package io.hdfstwin.protocol;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.SocketInputStream;
 import java.net.SocketTimeoutException;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
@@ -11,6 +10,7 @@ import java.nio.channels.ReadableByteChannel;
 import java.nio.charset.StandardCharsets;
 import java.util.zip.CRC32;
 import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.net.SocketInputStream;
 import org.apache.hadoop.util.DataChecksum;
 
 /**

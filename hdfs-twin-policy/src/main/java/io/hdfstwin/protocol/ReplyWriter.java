@@ -3,13 +3,13 @@ package io.hdfstwin.protocol;
 import io.hdfstwin.code.Buffers;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.net.SocketOutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.WritableByteChannel;
 import java.nio.charset.StandardCharsets;
 import java.util.zip.CRC32;
 import org.apache.hadoop.classification.InterfaceAudience;
+import org.apache.hadoop.net.SocketOutputStream;
 import org.apache.hadoop.util.DataChecksum;
 import org.apache.hadoop.util.Time;
 

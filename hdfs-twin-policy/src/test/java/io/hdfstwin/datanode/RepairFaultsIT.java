@@ -3,7 +3,6 @@ package io.hdfstwin.datanode;
 import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertNull;
 
-import io.hdfstwin.testing.Await;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
 import java.io.IOException;
@@ -30,10 +29,11 @@ public class RepairFaultsIT {
   private static final String POLICY = "TWIN-6-8-64k";
   private static final int BLOCK = 10 * 65536;
 
+  private static final TwinCluster CLUSTER = RepairOrder.idleCluster(16)
+      .with("dfs.datanode.ec.reconstruction.stripedread.timeout.millis", 2000);
+
   @ClassRule
-  public static final TwinCluster CLUSTER = RepairOrder.idleCluster(16)
-      .with("dfs.datanode.ec.reconstruction.stripedread.timeout.millis", 2000)
-      .with("hadoop.rpc.socket.factory.class.default", TappedSockets.class.getName());
+  public static final Taps TAPS = new Taps(CLUSTER);
 
   private StoredFile file;
   private Counters counters;
@@ -41,7 +41,7 @@ public class RepairFaultsIT {
   @Before
   public void writeFile() throws Exception {
     file = CLUSTER.write(POLICY, 6 * BLOCK);
-    TappedSockets.watch(CLUSTER.cluster().getDataNodes());
+    TAPS.reset();
     counters = new Counters(CLUSTER);
   }
 
@@ -49,8 +49,8 @@ public class RepairFaultsIT {
     return new RepairOrder(CLUSTER, file, lost);
   }
 
-  private TappedSockets.Tap tap(int index) throws IOException {
-    return TappedSockets.of(CLUSTER.replica(file, index).node);
+  private Tap tap(int index) throws IOException {
+    return TAPS.of(CLUSTER.replica(file, index).node);
   }
 
   @Test
@@ -70,7 +70,7 @@ public class RepairFaultsIT {
 
   @Test
   public void helperThatDiesIsReplacedMidBlock() throws Exception {
-    tap(8).failOnce(TappedSockets.Fault.CUT, BLOCK / 12);
+    tap(8).failOnce(Tap.Fault.CUT, BLOCK / 12);
     order(1).assertRebuilds();
     counters.assertFallbacks(Fallback.UNREACHABLE);
     assertEquals(1, counters.grown("BytesDownloaded") / (double) BLOCK, 0.1);
@@ -79,7 +79,7 @@ public class RepairFaultsIT {
   /** HDFS-15240. The earlier repairs of this class leave the pooled buffers dirty. */
   @Test
   public void lateBytesOfStalledHelperReachNothing() throws Exception {
-    tap(2).failOnce(TappedSockets.Fault.STALL, BLOCK / 12);
+    tap(2).failOnce(Tap.Fault.STALL, BLOCK / 12);
     order(13).assertRebuilds();
     counters.assertFallbacks(Fallback.STALLED);
   }
@@ -94,14 +94,14 @@ public class RepairFaultsIT {
 
   @Test
   public void stalledHelperIsTakenBackWhenNothingElseWillDo() throws Exception {
-    tap(8).failOnce(TappedSockets.Fault.STALL, BLOCK / 12);
+    tap(8).failOnce(Tap.Fault.STALL, BLOCK / 12);
     order(0).without(1, 13).assertRebuilds();
     counters.assertFallbacks(Fallback.STALLED);
   }
 
   @Test
   public void replyDamagedOnTheWayIsNotUsed() throws Exception {
-    tap(7).failOnce(TappedSockets.Fault.FLIP, BLOCK / 12);
+    tap(7).failOnce(Tap.Fault.FLIP, BLOCK / 12);
     order(6).assertRebuilds();
     assertEquals(1,
         counters.grown(Fallback.CORRUPT.metric) + counters.grown(Fallback.REFUSED.metric));
@@ -112,7 +112,7 @@ public class RepairFaultsIT {
     CLUSTER.replica(file, 9).corrupt(BLOCK / 2, 10);
     order(6).assertRebuilds();
     counters.assertFallbacks(Fallback.CORRUPT);
-    Await.until("the replica is reported", () -> CLUSTER.replicas(CLUSTER.group(file), 9).isEmpty());
+    CLUSTER.awaitNoReplica(file, 9);
   }
 
   @Test
@@ -120,7 +120,7 @@ public class RepairFaultsIT {
     CLUSTER.replica(file, 3).corrupt(BLOCK / 2, 10);
     order(0).without(7, 8).assertFails();
     counters.assertFallbacks(Fallback.SAME_TYPE, Fallback.CORRUPT);
-    Await.until("the replica is reported", () -> CLUSTER.replicas(CLUSTER.group(file), 3).isEmpty());
+    CLUSTER.awaitNoReplica(file, 3);
   }
 
   @Test
@@ -132,7 +132,7 @@ public class RepairFaultsIT {
 
   @Test
   public void ownTypeTakesOverMidBlockWhenTheOtherRunsShort() throws Exception {
-    tap(8).failOnce(TappedSockets.Fault.CUT, BLOCK / 12);
+    tap(8).failOnce(Tap.Fault.CUT, BLOCK / 12);
     order(6).without(13).assertRebuilds();
     counters.assertFallbacks(Fallback.UNREACHABLE, Fallback.SAME_TYPE);
     assertEquals(1, counters.grown("RepairsSameType"));
@@ -141,14 +141,14 @@ public class RepairFaultsIT {
 
   @Test
   public void repairThatFailsMidBlockLeavesNoReplica() throws Exception {
-    tap(8).failOnce(TappedSockets.Fault.CUT, BLOCK / 12);
+    tap(8).failOnce(Tap.Fault.CUT, BLOCK / 12);
     order(0).without(1, 13).assertFails();
   }
 
   @Test
   public void mixedSourcesAreNeverDecoded() throws Exception {
     order(0).without(1, 7, 8).assertFails();
-    assertEquals(0, TappedSockets.received());
+    assertEquals(0, TAPS.sent());
   }
 
   /** HDFS-16776. */

@@ -22,9 +22,10 @@ import org.junit.Test;
 public class RepairIT {
   private static final int MIB = 1 << 20;
 
+  private static final TwinCluster CLUSTER = new TwinCluster(17);
+
   @ClassRule
-  public static final TwinCluster CLUSTER = new TwinCluster(17)
-      .with("hadoop.rpc.socket.factory.class.default", TappedSockets.class.getName());
+  public static final Taps TAPS = new Taps(CLUSTER);
 
   @Test
   public void runsOnIsalWhereThatIsRequired() {
@@ -60,11 +61,11 @@ public class RepairIT {
     long tasks = CLUSTER.stockCounter("EcReconstructionTasks");
     long read = CLUSTER.stockCounter("EcReconstructionBytesRead");
     long written = CLUSTER.stockCounter("EcReconstructionBytesWritten");
-    TappedSockets.watch(CLUSTER.cluster().getDataNodes());
+    TAPS.reset();
     lost.delete();
     Await.until("the repair ends", () -> CLUSTER.stockCounter("EcReconstructionTasks") > tasks);
     CLUSTER.awaitAllBlocks(file);
-    long received = TappedSockets.received();
+    long received = TAPS.sent();
     Await.until("the stock counters have it",
         () -> CLUSTER.stockCounter("EcReconstructionBytesWritten") == written + length);
     assertEquals(received, CLUSTER.stockCounter("EcReconstructionBytesRead") - read,
@@ -78,13 +79,13 @@ public class RepairIT {
     long repairs = CLUSTER.twinCounter("RepairsCrossType");
     List<Replica> lost =
         Arrays.asList(CLUSTER.replica(file, 0), CLUSTER.replica(file, 6), CLUSTER.replica(file, 9));
-    TappedSockets.watch(CLUSTER.cluster().getDataNodes());
+    TAPS.reset();
     for (Replica replica : lost) {
       replica.delete();
     }
     Await.until("all are rebuilt", () -> CLUSTER.twinCounter("RepairsCrossType") == repairs + 3);
     CLUSTER.assertWhole(file);
-    assertEquals(3.0, TappedSockets.received() / (double) MIB, 0.03);
+    assertEquals(3.0, TAPS.sent() / (double) MIB, 0.03);
   }
 
   @Test

@@ -10,6 +10,7 @@ import io.hdfstwin.testing.Await;
 import io.hdfstwin.testing.Replica;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
+import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Paths;
 import java.util.ArrayList;
@@ -18,22 +19,24 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.WeakHashMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import java.util.stream.StreamSupport;
 import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
-import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsDatasetSpi;
+import org.apache.hadoop.hdfs.server.protocol.BlockECReconstructionCommand.BlockECReconstructionInfo;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil;
 
 /** A reconstruction command that a test gives to a DataNode itself, in the NameNode's place. */
 final class RepairOrder {
+  /** The NameNode also lists the second replicas of earlier orders, for a while. */
+  private static final Map<StoredFile, LocatedStripedBlock> AS_WRITTEN = new WeakHashMap<>();
+
   final DataNode target;
 
   private final TwinCluster cluster;
@@ -48,7 +51,10 @@ final class RepairOrder {
     this.cluster = cluster;
     this.file = file;
     this.lost = lost;
-    group = cluster.group(file);
+    if (!AS_WRITTEN.containsKey(file)) {
+      AS_WRITTEN.put(file, cluster.group(file));
+    }
+    group = AS_WRITTEN.get(file);
     List<DataNode> free = new ArrayList<>(cluster.cluster().getDataNodes());
     for (int i = 0; i < group.getLocations().length; i++) {
       DatanodeInfo holder = group.getLocations()[i];
@@ -74,7 +80,7 @@ final class RepairOrder {
   /** Looks for an index at another transfer port. */
   RepairOrder redirect(int index, int port) {
     sources.put(index, new DatanodeInfo.DatanodeInfoBuilder().setFrom(sources.get(index))
-        .setXferPort(port).build());
+        .setHostName("127.0.0.1").setXferPort(port).build());
     return this;
   }
 
@@ -95,10 +101,11 @@ final class RepairOrder {
         .map(node -> new DatanodeInfo.DatanodeInfoBuilder().setNodeID(node.getDatanodeId()).build())
         .toArray(DatanodeInfo[]::new);
     target.getErasureCodingWorker().processErasureCodingTasks(Collections.singleton(
-        new BlockECReconstructionInfo(group.getBlock(), nodes,
+        new BlockECReconstructionInfo(group.getBlock(),
+            sources.values().toArray(new DatanodeInfo[0]), nodes,
             Collections.nCopies(nodes.length, "").toArray(new String[0]),
             Collections.nCopies(nodes.length, StorageType.DISK).toArray(new StorageType[0]),
-            sources.values().toArray(new DatanodeInfo[0]), live, excluded, file.policy)));
+            live, excluded, file.policy)));
   }
 
   void awaitEnd() throws Exception {
@@ -122,25 +129,9 @@ final class RepairOrder {
       assertArrayEquals(Files.readAllBytes(original.checksumFile().toPath()),
           Files.readAllBytes(rebuilt.checksumFile().toPath()));
     }
-    Await.until("the NameNode has heard of it", this::isListed);
+    File checksums = rebuilt.checksumFile();
     rebuilt.delete();
-    Await.until("the replica is gone", () -> {
-      DataNodeTestUtils.triggerDeletionReport(target);
-      return !isListed();
-    });
-  }
-
-  private boolean isListed() {
-    BlockManager blocks = cluster.cluster().getNamesystem().getBlockManager();
-    cluster.cluster().getNamesystem().readLock();
-    try {
-      return StreamSupport
-          .stream(blocks.getStorages(group.getBlock().getLocalBlock()).spliterator(), false)
-          .anyMatch(storage ->
-              storage.getDatanodeDescriptor().getDatanodeUuid().equals(target.getDatanodeUuid()));
-    } finally {
-      cluster.cluster().getNamesystem().readUnlock();
-    }
+    Await.until("the replica is gone", () -> !checksums.exists());
   }
 
   /** Runs the repair, and checks that it fails and leaves nothing on the target's disk. */

@@ -2,9 +2,9 @@ package io.hdfstwin.datanode;
 
 import static org.junit.Assert.assertEquals;
 
-import io.hdfstwin.testing.Await;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
+import org.apache.hadoop.thirdparty.com.google.common.primitives.Bytes;
 import org.junit.ClassRule;
 import org.junit.Test;
 
@@ -27,9 +27,9 @@ public class ValidatedRepairIT {
   }
 
   private static void awaitReported(StoredFile file, int index) throws Exception {
-    Await.until("the liar is reported", () -> CLUSTER.replicas(CLUSTER.group(file), index).isEmpty());
+    CLUSTER.awaitNoReplica(file, index);
     assertEquals(file.policy.getNumDataUnits() + file.policy.getNumParityUnits() - 1,
-        CLUSTER.group(file).getLocations().length);
+        Bytes.asList(CLUSTER.group(file).getBlockIndices()).stream().distinct().count());
   }
 
   @Test

@@ -3,6 +3,7 @@ package io.hdfstwin.testing;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
+import java.util.Arrays;
 import java.util.stream.Stream;
 import org.junit.runner.Description;
 import org.junit.runner.JUnitCore;
@@ -50,6 +51,8 @@ public final class TestLauncher {
   }
 
   private static final class Progress extends RunListener {
+    private static final int TRACE_LINES = 25;
+
     private long started;
 
     @Override
@@ -59,7 +62,10 @@ public final class TestLauncher {
 
     @Override
     public void testFailure(Failure failure) {
-      System.out.println("FAILED " + failure.getTestHeader() + "\n" + failure.getTrimmedTrace());
+      System.out.println("FAILED " + failure.getTestHeader());
+      Arrays.stream(failure.getTrimmedTrace().split("\n"))
+          .filter(line -> !line.matches("\\s*at (org.junit|java.base).*")).limit(TRACE_LINES)
+          .forEach(System.out::println);
     }
 
     @Override

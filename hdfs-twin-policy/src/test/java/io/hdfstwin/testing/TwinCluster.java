@@ -328,6 +328,12 @@ public class TwinCluster extends ExternalResource implements AutoCloseable {
     });
   }
 
+  /** Waits until an index of the first group has no replica that the NameNode takes for good. */
+  public void awaitNoReplica(StoredFile file, int index) throws Exception {
+    Await.until("block " + index + " of " + file + " is lost or reported corrupt",
+        () -> replicas(group(file), index).isEmpty());
+  }
+
   private static IntStream storedIndices(StoredFile file, LocatedStripedBlock group) {
     return IntStream.range(0, file.policy.getNumDataUnits() + file.policy.getNumParityUnits())
         .filter(i -> StripedBlockUtil.getInternalBlockLength(

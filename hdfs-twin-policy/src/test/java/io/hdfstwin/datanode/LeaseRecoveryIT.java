@@ -1,0 +1,177 @@
+package io.hdfstwin.datanode;
+
+import static org.junit.Assert.assertEquals;
+
+import io.hdfstwin.testing.Await;
+import io.hdfstwin.testing.FormatModel;
+import io.hdfstwin.testing.StoredFile;
+import io.hdfstwin.testing.TwinCluster;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.Locale;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.LongStream;
+import org.apache.hadoop.crypto.CryptoProtocolVersion;
+import org.apache.hadoop.fs.CreateFlag;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.StorageType;
+import org.apache.hadoop.fs.permission.FsPermission;
+import org.apache.hadoop.hdfs.DFSOutputStream;
+import org.apache.hadoop.hdfs.DFSTestUtil;
+import org.apache.hadoop.hdfs.protocol.ClientProtocol;
+import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
+import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.server.datanode.BlockMetadataHeader;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaHandler;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaInPipeline;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.ReplicaOutputStreams;
+import org.apache.hadoop.io.EnumSetWritable;
+import org.apache.hadoop.test.GenericTestUtils;
+import org.apache.hadoop.util.DataChecksum;
+import org.junit.ClassRule;
+import org.junit.Test;
+
+/** HDFS-17150, HDFS-17358: the writer dies, and the NameNode recovers its lease. */
+public class LeaseRecoveryIT {
+  private static final String TWIN = "TWIN-6-8-4k";
+  private static final int CELL = 4096;
+  private static final int STRIPE = 6 * CELL;
+  private static final int STAYS_OPEN = -1;
+
+  @ClassRule
+  public static final TwinCluster CLUSTER = new TwinCluster(14);
+
+  /**
+   * Leaves an open group as a dead writer would, with each replica holding the start of what it
+   * would have got for this many bytes. The replicas are written on the DataNodes directly, since a
+   * real client's buffers would make their lengths a matter of timing.
+   */
+  private static StoredFile abandon(String policy, int length, IntUnaryOperator mostBytes)
+      throws IOException {
+    Path path = CLUSTER.newPath(policy);
+    String name = path.toString();
+    ClientProtocol nameNode = CLUSTER.cluster().getNameNodeRpc();
+    HdfsFileStatus status = nameNode.create(name, FsPermission.getFileDefault(), "dead",
+        new EnumSetWritable<>(EnumSet.of(CreateFlag.CREATE)), true, (short) 1,
+        TwinCluster.BLOCK_SIZE, CryptoProtocolVersion.supported(), null, null);
+    StoredFile file =
+        new StoredFile(path, status.getErasureCodingPolicy(), TwinCluster.randomBytes(7, length));
+    LocatedBlock group = nameNode.addBlock(name, "dead", null, null, status.getFileId(), null, null);
+    // For these tests only the lengths of Reed-Solomon's parity matter.
+    ErasureCodingPolicy model = CLUSTER.policy(TWIN);
+    for (int index = 0; index < group.getLocations().length; index++) {
+      byte[] bytes = FormatModel.block(model, file.bytes, index);
+      bytes = Arrays.copyOf(bytes, Math.min(bytes.length, mostBytes.applyAsInt(index)));
+      ExtendedBlock block = new ExtendedBlock(group.getBlock());
+      block.setBlockId(block.getBlockId() + index);
+      store(CLUSTER.cluster().getDataNode(group.getLocations()[index].getIpcPort()), block, bytes);
+    }
+    return file;
+  }
+
+  private static void store(DataNode node, ExtendedBlock block, byte[] bytes) throws IOException {
+    DataChecksum checksum = DataChecksum.newDataChecksum(DataChecksum.Type.CRC32C, 512);
+    try (ReplicaHandler handler = node.getFSDataset()
+        .createRbw(StorageType.DISK, null, block, false)) {
+      ReplicaInPipeline replica = handler.getReplica();
+      try (ReplicaOutputStreams streams = replica.createStreams(true, checksum)) {
+        byte[] sums = new byte[(bytes.length + 511) / 512 * 4];
+        checksum.calculateChunkedSums(bytes, 0, bytes.length, sums, 0);
+        BlockMetadataHeader.writeHeader(new DataOutputStream(streams.getChecksumOut()), checksum);
+        streams.getChecksumOut().write(sums);
+        streams.getDataOut().write(bytes);
+      }
+      replica.setNumBytes(bytes.length);
+      replica.setLastChecksumAndDataLen(bytes.length, null);
+      replica.setBytesAcked(bytes.length);
+      replica.attemptToSetWriter(Thread.currentThread(), null);
+    }
+  }
+
+  /** Lets one attempt at recovery run to its end, and returns the length or STAYS_OPEN. */
+  private static long recover(StoredFile file) throws Exception {
+    GenericTestUtils.LogCapturer log = GenericTestUtils.LogCapturer.captureLogs(DataNode.LOG);
+    try {
+      CLUSTER.fs().recoverLease(file.path);
+      Await.until("recovery of " + file + " ends", () -> CLUSTER.fs().isFileClosed(file.path)
+          || log.getOutput().toLowerCase(Locale.ROOT).matches("(?s).*recover ?block.* failed.*"));
+    } finally {
+      log.stopCapturing();
+    }
+    return CLUSTER.fs().isFileClosed(file.path)
+        ? CLUSTER.fs().getFileStatus(file.path).getLen() : STAYS_OPEN;
+  }
+
+  private static void assertKeeps(int length, StoredFile file) throws Exception {
+    assertEquals(length, recover(file));
+    StoredFile kept = new StoredFile(file.path, file.policy, Arrays.copyOf(file.bytes, length));
+    CLUSTER.assertReads(kept);
+    CLUSTER.assertWhole(kept);
+  }
+
+  @Test
+  public void recoveryEndsAsItDoesForReedSolomon() throws Exception {
+    for (int length : new int[] {0, CELL, 5 * CELL, STRIPE, 2 * STRIPE + CELL + 100}) {
+      // A writer sends no parity for a stripe that it has not finished.
+      IntUnaryOperator sent = index -> index < 6 ? length : length / STRIPE * CELL;
+      long stock = recover(abandon("RS-6-3-4k", length, sent));
+      StoredFile file = abandon(TWIN, length, sent);
+      if (stock == STAYS_OPEN) {
+        assertEquals(STAYS_OPEN, recover(file));
+      } else {
+        assertKeeps((int) stock, file);
+      }
+    }
+  }
+
+  @Test
+  public void stripeThatOnlyMixedSetHasIsDropped() throws Exception {
+    assertKeeps(9 * STRIPE, abandon(TWIN, 10 * STRIPE, i -> (i % 7 < 3 ? 10 : 9) * CELL));
+  }
+
+  @Test
+  public void crashDuringCloseInventsNoZeros() throws Exception {
+    assertKeeps(2 * STRIPE, abandon(TWIN, 2 * STRIPE + CELL, index -> Integer.MAX_VALUE));
+    assertKeeps(2 * STRIPE, abandon(TWIN, 3 * STRIPE - 1, index -> Integer.MAX_VALUE));
+  }
+
+  @Test
+  public void type1AloneCarriesTheData() throws Exception {
+    assertKeeps(3 * STRIPE, abandon(TWIN, 3 * STRIPE, index -> index < 3 ? CELL : 3 * CELL));
+  }
+
+  @Test
+  public void mixedSetIsNeverClosed() throws Exception {
+    assertEquals(STAYS_OPEN, recover(abandon(TWIN, 3 * STRIPE, i -> i % 7 < 2 ? 0 : 3 * CELL)));
+  }
+
+  @Test
+  public void realWriterIsCutOffAtWholeStripes() throws Exception {
+    Path path = CLUSTER.newPath("TWIN-6-8-64k");
+    StoredFile file = new StoredFile(
+        path, CLUSTER.policy("TWIN-6-8-64k"), TwinCluster.randomBytes(1, 30 * 65536 + 77));
+    try (FileSystem writer = FileSystem.newInstance(CLUSTER.fs().getUri(), CLUSTER.conf())) {
+      FSDataOutputStream out = writer.create(path);
+      out.write(file.bytes);
+      Await.until("every DataNode has four stripes", () -> {
+        LocatedBlock group = CLUSTER.cluster().getNameNodeRpc()
+            .getBlockLocations(path.toString(), 0, 1).getLastLocatedBlock();
+        long id = group.getBlock().getBlockId();
+        return CLUSTER.cluster().getDataNodes().stream().allMatch(node -> LongStream
+            .range(id, id + 14).mapToObj(block -> DataNodeTestUtils.fetchReplicaInfo(
+                node, group.getBlock().getBlockPoolId(), block))
+            .anyMatch(replica -> replica != null && replica.getVisibleLength() >= 4 * 65536));
+      });
+      DFSTestUtil.abortStream((DFSOutputStream) out.getWrappedStream());
+    }
+    assertKeeps(24 * 65536, file);
+  }
+}

@@ -1,0 +1,93 @@
+package io.hdfstwin.datanode;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.io.IOUtils;
+import org.apache.hadoop.net.NetUtils;
+import org.apache.hadoop.util.Daemon;
+
+/** A loopback relay in front of one DataNode. It counts what the node sends, and can spoil it. */
+final class Tap implements Closeable {
+  /** What happens to a connection once it has carried so many bytes. */
+  enum Fault { CUT, STALL, FLIP }
+
+  private final ServerSocket listener = new ServerSocket();
+  private final ExecutorService threads = Executors.newCachedThreadPool(new Daemon.DaemonFactory());
+  private final AtomicLong sent = new AtomicLong();
+  private final AtomicReference<Fault> fault = new AtomicReference<>();
+  private volatile long faultAt;
+
+  /** Listens on the node's transfer port at its host name, where the node itself does not. */
+  Tap(DataNode node) throws IOException {
+    String host = node.getDatanodeHostname();
+    int port = node.getXferPort();
+    NetUtils.addStaticResolution(host, host);
+    listener.bind(new InetSocketAddress(host, port));
+    threads.submit(() -> {
+      while (true) {
+        Socket asker = listener.accept();
+        threads.submit(() -> relay(asker, port));
+      }
+    });
+  }
+
+  long sent() {
+    return sent.get();
+  }
+
+  void reset() {
+    sent.set(0);
+    fault.set(null);
+  }
+
+  /** Spoils the next connection that gets this far. */
+  void failOnce(Fault kind, long afterBytes) {
+    faultAt = afterBytes;
+    fault.set(kind);
+  }
+
+  private Void relay(Socket accepted, int port) throws Exception {
+    try (Socket asker = accepted;
+        Socket node = new Socket(InetAddress.getLoopbackAddress(), port)) {
+      Future<?> askerGone = threads.submit(() -> {
+        IOUtils.copyBytes(asker.getInputStream(), node.getOutputStream(), 4096, false);
+        node.shutdownOutput();
+        return null;
+      });
+      byte[] bytes = new byte[16 * 1024];
+      long carried = 0;
+      for (int read; (read = node.getInputStream().read(bytes)) > 0; carried += read) {
+        Fault due = carried + read > faultAt ? fault.getAndSet(null) : null;
+        int good = due == null ? read : (int) (faultAt - carried);
+        sent.addAndGet(read);
+        asker.getOutputStream().write(bytes, 0, good);
+        if (due == Fault.CUT) {
+          break;
+        } else if (due == Fault.STALL) {
+          askerGone.get();
+        }
+        if (due != null) {
+          bytes[good] ^= 0x40;
+          asker.getOutputStream().write(bytes, good, read - good);
+        }
+      }
+    }
+    return null;
+  }
+
+  @Override
+  public void close() throws IOException {
+    listener.close();
+    threads.shutdownNow();
+  }
+}

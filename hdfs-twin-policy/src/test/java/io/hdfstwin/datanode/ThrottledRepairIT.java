@@ -1,0 +1,83 @@
+package io.hdfstwin.datanode;
+
+import static org.junit.Assert.assertEquals;
+
+import io.hdfstwin.testing.Await;
+import io.hdfstwin.testing.StoredFile;
+import io.hdfstwin.testing.TwinCluster;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.util.DataTransferThrottler;
+import org.apache.hadoop.test.Whitebox;
+import org.junit.Test;
+
+/** HDFS-16519, HDFS-16839: many repairs at once, under the stock throttles and transfer counts. */
+public class ThrottledRepairIT {
+  private static final int REPAIRS = 5;
+  private static final int BLOCK = 4 * 65536;
+
+  /** Counts what is charged to it, and holds every caller until the gate opens. */
+  private static final class Gate extends DataTransferThrottler {
+    final AtomicLong charged = new AtomicLong();
+    final AtomicInteger waiting = new AtomicInteger();
+    final CompletableFuture<Void> open = new CompletableFuture<>();
+
+    Gate() {
+      super(1);
+    }
+
+    @Override
+    public void throttle(long bytes) {
+      waiting.incrementAndGet();
+      open.join();
+      charged.addAndGet(bytes);
+    }
+  }
+
+  @Test
+  public void queuedAndRunningRepairsAreCountedAndThrottled() throws Exception {
+    try (TwinCluster cluster =
+        RepairOrder.idleCluster(8).with("dfs.datanode.ec.reconstruction.threads", 2).start()) {
+      List<StoredFile> files = new ArrayList<>();
+      for (int i = 0; i < REPAIRS; i++) {
+        files.add(cluster.write("TWIN-3-5-64k", 3 * BLOCK));
+      }
+      Gate helperReads = new Gate();
+      helperReads.open.complete(null);
+      for (DataNode node : cluster.cluster().getDataNodes()) {
+        Whitebox.setInternalState(node, "ecReconstuctReadThrottler", helperReads);
+      }
+      cluster.cluster().startDataNodes(cluster.conf(), 1, true, null, null);
+      DataNode target = cluster.cluster().getDataNodes().get(8);
+      Gate reads = new Gate();
+      Gate writes = new Gate();
+      reads.open.complete(null);
+      Whitebox.setInternalState(target, "ecReconstuctReadThrottler", reads);
+      Whitebox.setInternalState(target, "ecReconstuctWriteThrottler", writes);
+      List<RepairOrder> orders = new ArrayList<>();
+      try {
+        for (StoredFile file : files) {
+          orders.add(new RepairOrder(cluster, file, 3));
+        }
+        orders.forEach(RepairOrder::start);
+        Await.until("both threads are held", () -> writes.waiting.get() == 2);
+        assertEquals(REPAIRS, target.getXmitsInProgress());
+        assertEquals(REPAIRS, cluster.twinCounter("RepairsInProgress"));
+      } finally {
+        writes.open.complete(null);
+      }
+      for (RepairOrder order : orders) {
+        order.awaitEnd();
+        order.assertRebuilt();
+      }
+      assertEquals(REPAIRS * BLOCK, writes.charged.get());
+      assertEquals(cluster.stockCounter("EcReconstructionBytesRead"), reads.charged.get());
+      assertEquals(3 * REPAIRS * BLOCK, helperReads.charged.get());
+      assertEquals(REPAIRS, cluster.stockCounter("EcReconstructionTasks"));
+    }
+  }
+}
