@@ -48,7 +48,7 @@ JVM_OPTIONS = [
 ]
 
 SERVER = "org.apache.hadoop.hdfs.server."
-CALL_TIMEOUT_SECONDS = 300
+CALL_TIMEOUT_SECONDS = 240
 
 
 class Cluster:

@@ -23,11 +23,12 @@ def _warm_up(cluster):
         return
     cluster.network.shape(None)
     for scheme in SCHEMES:
-        cluster.call("write", f"/warm/{scheme}", scheme, 12 * DATA_BLOCKS[scheme] * MIB, MIB)
-    for round_number in range(4):
+        cluster.call("write", f"/warm/{scheme}", scheme, 16 * DATA_BLOCKS[scheme] * MIB, MIB)
+    for round_number in range(3):
         for scheme, width in (REPLICATION, 3), (RS, 9), (TWIN, 14):
             cluster.call("lose", f"/warm/{scheme}", round_number * 5 % width)
         cluster.call("awaitWhole", "/warm")
+        cluster.call("awaitDeletions")
     for scheme in SCHEMES:
         cluster.call("delete", f"/warm/{scheme}")
 
@@ -42,6 +43,7 @@ def _rebuild(cluster, path, index, cold=False):
     lost = before[index]
     digest = _digest(cluster, lost)
     size = cluster.replica_file(lost).stat().st_size
+    cluster.call("awaitDeletions")
     cluster.flush_disks(evict=cold)
     with Meter(cluster, from_first_transfer=True) as meter:
         cluster.call("lose", path, index)
@@ -125,6 +127,7 @@ def node(cluster, options):
             cluster.call("fillNode", "/node", scheme, DATA_BLOCKS[scheme] * block_bytes,
                          block_bytes, victim, options.node_blocks)
             cluster.network.shape(options.node_rate)
+            cluster.call("awaitDeletions")
             cluster.flush_disks()
             cluster.kill(victim)
             cluster.call("awaitDead", "/node", victim)

@@ -74,6 +74,18 @@ final class RigBlocks {
     }
   }
 
+  /**
+   * Returns once DataNodes have deleted the replicas that they should. Until then HDFS may send a
+   * repair to a node that still has the old file, and sit out the pending timeout when that fails.
+   */
+  void awaitDeletions() throws IOException, InterruptedException {
+    while (fs.getCorruptBlocksCount() + fs.getPendingDeletionBlocksCount() > 0) {
+      Thread.sleep(20);
+    }
+    // The NameNode has queued the command. It goes out with the next heartbeat, within a second.
+    Thread.sleep(1200);
+  }
+
   /** Adds and removes files of one group each until a DataNode holds just so many blocks. */
   void fillNode(Path directory, String scheme, long length, long blockSize, String host,
       int blocks) throws IOException, InterruptedException {

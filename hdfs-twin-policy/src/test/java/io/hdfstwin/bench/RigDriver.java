@@ -65,6 +65,9 @@ public final class RigDriver {
           Thread.sleep(50);
         }
         return true;
+      case "awaitDeletions":
+        blocks.awaitDeletions();
+        return true;
       case "addPolicies":
         return fs.addErasureCodingPolicies(
             new ECPolicyLoader().loadPolicy(words[1]).toArray(new ErasureCodingPolicy[0])).length;
