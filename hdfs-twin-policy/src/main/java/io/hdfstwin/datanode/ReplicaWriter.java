@@ -132,7 +132,7 @@ final class ReplicaWriter implements Closeable {
           file.write(bytes);
         }
       } catch (IOException e) {
-        node.checkDiskErrorAsync(replica.getVolume());
+        node.checkDiskErrorAsync(replica.getReplicaInfo().getVolume());
         throw e;
       }
     }

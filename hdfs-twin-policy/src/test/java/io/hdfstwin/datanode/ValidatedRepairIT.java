@@ -76,7 +76,10 @@ public class ValidatedRepairIT {
   public void lieInTailAloneIsCaught() throws Exception {
     StoredFile file = CLUSTER.write("TWIN-6-8-64k", 6 * BLOCK);
     CLUSTER.replica(file, 9).falsify(65535, 1);
+    // Block 6 takes its tail from block 13, so the lie shows but singles nobody out.
     new RepairOrder(CLUSTER, file, 6).assertRebuilds();
+    counters.assertFallbacks();
+    new RepairOrder(CLUSTER, file, 2).assertRebuilds();
     awaitReported(file, 9);
   }
 

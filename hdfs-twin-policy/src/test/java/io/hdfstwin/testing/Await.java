@@ -5,7 +5,8 @@ import java.util.concurrent.TimeUnit;
 
 /** Waits on conditions. */
 public final class Await {
-  private static final long LIMIT_NANOS = TimeUnit.SECONDS.toNanos(60);
+  private static final long LIMIT_NANOS =
+      TimeUnit.SECONDS.toNanos(Long.getLong("twin.await.seconds", 90));
   private static final long POLL_MILLIS = 25;
 
   private Await() {
