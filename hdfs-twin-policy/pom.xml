@@ -213,8 +213,10 @@
 
   <profiles>
     <profile>
+      <!-- Runs the slow tests in place of the others. -->
       <id>extended</id>
       <properties>
+        <groups>io.hdfstwin.testing.Extended</groups>
         <twin.skippedTests/>
       </properties>
     </profile>
