@@ -17,6 +17,7 @@ HDFS_SETTINGS = {
     "dfs.heartbeat.interval": "1s",
     "dfs.namenode.redundancy.interval.seconds": "1s",
     "dfs.namenode.heartbeat.recheck-interval": 500,
+    "dfs.namenode.invalidate.work.pct.per.iteration": 1,
     # With a single client, the nodes of its last write always look overloaded to the next.
     "dfs.namenode.redundancy.considerLoad": "false",
     # close() polls the NameNode. Its first pause of 400 ms would be a quarter of a short write.
