@@ -8,12 +8,16 @@
     <file>
       <source>${project.build.directory}/hdfs-twin.jar</source>
       <outputDirectory>share/hdfs-twin</outputDirectory>
+      <!-- Daemons and clients run as other users, whatever the umask of the build. -->
+      <fileMode>0644</fileMode>
     </file>
   </files>
   <fileSets>
     <fileSet>
       <directory>${project.basedir}/..</directory>
       <outputDirectory>.</outputDirectory>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
       <includes>
         <include>conf/**</include>
         <include>docs/**</include>

@@ -1,0 +1,76 @@
+# Alerts for hdfs-twin. Add this file to rule_files, and scrape /prom of every NameNode and DataNode.
+# With several clusters, give each its own job.
+groups:
+  - name: hdfs-twin
+    rules:
+      - alert: TwinGroupsUnreadable
+        expr: max by (job) (twin_name_node_groups_unreadable) > 0
+        for: 1m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $value }} twin block groups cannot be read"
+          description: "Bring dead DataNodes back. Run hdfs twin status / to see the files."
+
+      - alert: TwinGroupsAtRisk
+        expr: max by (job) (twin_name_node_groups_at_risk) > 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $value }} twin block groups are one failure from loss"
+          description: "Stop all maintenance. Run hdfs twin check to see whether repair has room."
+
+      - alert: TwinHelperLied
+        expr: increase(twin_data_node_fallbacks_helper_lied[1h]) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "A repair on {{ $labels.node }} met wrong bytes under valid checksums"
+          description: "The DataNode's log names the helper. Run hdfs twin verify / to find more."
+
+      - alert: TwinRepairsFailing
+        expr: increase(twin_data_node_repairs_failed[15m]) > 0
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: "Twin repairs keep failing on {{ $labels.node }}"
+          description: "The DataNode's log gives the cause of each."
+
+      - alert: TwinRepairTrafficHigh
+        expr: >
+          sum by (job) (increase(twin_data_node_bytes_downloaded[30m]))
+          / (sum by (job) (increase(twin_data_node_bytes_rebuilt[30m])) > 0) > 2
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: 'Twin repairs move {{ $value | printf "%.1f" }} bytes per lost byte, not 1'
+          description: "Run hdfs twin report to see the fallbacks by reason."
+
+      - alert: TwinHelperWithoutAgent
+        expr: sum by (job) (increase(twin_data_node_fallbacks_helper_without_agent[1h])) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "A DataNode holds twin blocks but runs without the agent"
+          description: "Run hdfs twin check to find it."
+
+      - alert: TwinGroupsMisplaced
+        expr: max by (job) (twin_name_node_groups_misplaced) > 0
+        for: 6h
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $value }} twin block groups do not keep their types apart"
+          description: "Run hdfs twin check to see which rack or pool is short of DataNodes."
+
+      - alert: TwinPoolsFileInvalid
+        expr: twin_name_node_pools_file_invalid > 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The pools file of {{ $labels.instance }} is invalid"
+          description: "The NameNode would not start again. Run hdfs twin check to see the line."

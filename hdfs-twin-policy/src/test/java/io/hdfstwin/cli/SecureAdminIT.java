@@ -1,0 +1,104 @@
+package io.hdfstwin.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.hdfstwin.testing.Extended;
+import io.hdfstwin.testing.StoredFile;
+import io.hdfstwin.testing.TwinCluster;
+import java.io.File;
+import java.net.URI;
+import java.security.PrivilegedExceptionAction;
+import java.util.Arrays;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.MiniDFSNNTopology;
+import org.apache.hadoop.hdfs.server.namenode.ha.HATestUtil;
+import org.apache.hadoop.minikdc.MiniKdc;
+import org.apache.hadoop.security.AuthenticationFilterInitializer;
+import org.apache.hadoop.security.UserGroupInformation;
+import org.apache.hadoop.security.ssl.KeyStoreTestUtil;
+import org.junit.After;
+import org.junit.Rule;
+import org.junit.Test;
+import org.junit.experimental.categories.Category;
+import org.junit.rules.TemporaryFolder;
+
+/** The tool on a cluster with two NameNodes, Kerberos, SPNEGO, HTTPS and SASL privacy. */
+@Category(Extended.class)
+public class SecureAdminIT {
+  @Rule public final TemporaryFolder folder = new TemporaryFolder();
+
+  private MiniKdc kdc;
+  private String sslDirectory;
+
+  @Test
+  public void everyCommandWorks() throws Exception {
+    try (TwinCluster cluster = new TwinCluster(8).building(builder ->
+        builder.nnTopology(MiniDFSNNTopology.simpleHATopology()).checkDataNodeHostConfig(true))) {
+      secure(cluster);
+      cluster.start();
+      Configuration conf = new Configuration(cluster.conf());
+      HATestUtil.setFailoverConfigurations(cluster.cluster(), conf, "pair");
+      for (int i = 0; i < 2; i++) {
+        conf.set("dfs.namenode.https-address.pair.nn" + (i + 1),
+            "localhost:" + cluster.cluster().getNameNode(i).getHttpsAddress().getPort());
+      }
+      StoredFile file = cluster.write("TWIN-3-5-64k", 1 << 20);
+
+      JsonNode daemons = Run.twin(conf, "check", "-json").exits(0).json().get("daemons");
+      assertThat(daemons.findValuesAsText("agent")).hasSize(10).containsOnly("true");
+      assertThat(Run.twin(conf, "status", "/").exits(0).out).contains("Misplaced: 0");
+      assertThat(Run.twin(conf, "report", "-json").exits(0).json().get("dataNodes")).hasSize(8);
+      cluster.replica(file, 5).falsify(0, 1);
+      assertThat(Run.twin(conf, "verify", "/").exits(2).out).contains("Wrong blocks: 1");
+
+      URI server = URI.create("https://" + conf.get("dfs.namenode.https-address.pair.nn1"));
+      try (JmxReader reader = new JmxReader(conf)) {
+        assertThatThrownBy(() -> UserGroupInformation.createRemoteUser("ann").doAs(
+            (PrivilegedExceptionAction<JsonNode>) () -> reader.beans(server, "Hadoop:*")))
+            .hasMessageContaining("Authentication failed");
+      }
+
+      cluster.cluster().shutdownNameNode(1);
+      assertThat(Run.twin(conf, "check").exits(3).out).contains("NameNodes, no answer: 1");
+      Run.twin(conf, "status", "/").exits(0);
+    }
+  }
+
+  private void secure(TwinCluster cluster) throws Exception {
+    kdc = new MiniKdc(MiniKdc.createConf(), folder.newFolder());
+    kdc.start();
+    File keytab = new File(folder.getRoot(), "keytab");
+    kdc.createPrincipal(keytab, "hdfs/localhost", "HTTP/localhost");
+    String hdfs = "hdfs/localhost@" + kdc.getRealm();
+    String http = "HTTP/localhost@" + kdc.getRealm();
+    for (String daemon : Arrays.asList("dfs.namenode", "dfs.datanode")) {
+      cluster.with(daemon + ".kerberos.principal", hdfs).with(daemon + ".keytab.file", keytab);
+    }
+    cluster.with("hadoop.security.authentication", "kerberos")
+        .with("dfs.web.authentication.kerberos.principal", http)
+        .with("hadoop.http.filter.initializers", AuthenticationFilterInitializer.class.getName())
+        .with("hadoop.http.authentication.type", "kerberos")
+        .with("hadoop.http.authentication.kerberos.principal", http)
+        .with("hadoop.http.authentication.kerberos.keytab", keytab)
+        .with("dfs.block.access.token.enable", true).with("dfs.data.transfer.protection", "privacy")
+        .with("dfs.http.policy", "HTTPS_ONLY").with("dfs.datanode.hostname", "localhost")
+        .with("dfs.namenode.https-address", "localhost:0")
+        .with("dfs.datanode.https.address", "localhost:0")
+        .with("dfs.client.https.keystore.resource", KeyStoreTestUtil.getClientSSLConfigFileName())
+        .with("dfs.https.server.keystore.resource", KeyStoreTestUtil.getServerSSLConfigFileName());
+    sslDirectory = KeyStoreTestUtil.getClasspathDir(SecureAdminIT.class);
+    KeyStoreTestUtil.setupSSLConfig("" + folder.getRoot(), sslDirectory, cluster.conf(), false);
+    UserGroupInformation.setConfiguration(cluster.conf());
+    UserGroupInformation.loginUserFromKeytab(hdfs, keytab.getPath());
+  }
+
+  @After
+  public void restore() throws Exception {
+    kdc.stop();
+    KeyStoreTestUtil.cleanupSSLConfig("" + folder.getRoot(), sslDirectory);
+    UserGroupInformation.reset();
+    UserGroupInformation.setConfiguration(new Configuration());
+  }
+}
