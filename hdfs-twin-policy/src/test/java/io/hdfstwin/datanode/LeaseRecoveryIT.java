@@ -157,7 +157,7 @@ public class LeaseRecoveryIT {
   public void realWriterIsCutOffAtWholeStripes() throws Exception {
     Path path = CLUSTER.newPath("TWIN-6-8-64k");
     StoredFile file = new StoredFile(
-        path, CLUSTER.policy("TWIN-6-8-64k"), TwinCluster.randomBytes(1, 30 * 65536 + 77));
+        path, CLUSTER.policy("TWIN-6-8-64k"), TwinCluster.randomBytes(1, 30 * 65536 + 10_000));
     try (FileSystem writer = FileSystem.newInstance(CLUSTER.fs().getUri(), CLUSTER.conf())) {
       FSDataOutputStream out = writer.create(path);
       out.write(file.bytes);

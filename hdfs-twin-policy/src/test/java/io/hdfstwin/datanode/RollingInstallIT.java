@@ -25,11 +25,13 @@ public class RollingInstallIT {
 
   @Test
   public void helperWithoutTheAgentIsReadThePlainWay() throws Exception {
-    try (TwinCluster cluster = RepairOrder.idleCluster(7).start();
+    try (TwinCluster cluster = RepairOrder.idleCluster(8).start();
         ChildJvm stockNode = LoneDataNode.start(cluster, folder.newFolder(), false)) {
       Await.until("the stock DataNode has joined", () -> Arrays
           .stream(cluster.fs().getDataNodeStats()).filter(node -> node.getCapacity() > 0)
-          .count() == 8);
+          .count() == 9);
+      // While the later target is away, the stock node is sure to get a block.
+      cluster.kill(cluster.cluster().getDataNodes().get(0));
       Path path = cluster.newPath("TWIN-3-5-64k");
       StoredFile file = new StoredFile(
           path, cluster.policy("TWIN-3-5-64k"), TwinCluster.randomBytes(1, 3 * BLOCK));
@@ -38,9 +40,7 @@ public class RollingInstallIT {
       LocatedStripedBlock group = cluster.group(file);
       int stock = IntStream.range(0, 8)
           .filter(index -> cluster.replicas(group, index).isEmpty()).findAny().getAsInt();
-      cluster.cluster().startDataNodes(cluster.conf(), 1, true, null, null);
-      Await.until("the target has started",
-          () -> cluster.cluster().getDataNodes().get(7).isDatanodeFullyStarted());
+      cluster.restartStopped();
 
       // Without its type's spare, the stock node must help.
       int spare = stock / 4 * 4 + (stock + 1) % 4;
