@@ -34,17 +34,17 @@ final class DataNodeHooks {
   static List<Hook> hooks() {
     return Arrays.asList(
         Hook.on(DATANODE + "erasurecode.ErasureCodingWorker", "processErasureCodingTasks",
-            "Collection").advise(Repair.class, "Repairs twin blocks from inner products"),
+            "Collection").advise(Repair.class, "repair twin blocks from inner products"),
         Hook.on("org.apache.hadoop.hdfs.protocol.datatransfer.Receiver", "processOp", "Op")
-            .advise(Help.class, "Serves helper requests")
+            .advise(Help.class, "serve helper requests")
             .reflectingOn(DATANODE + "DataXceiver", "peer", "socketOut"),
         Hook.on(DATANODE + "BlockRecoveryWorker$RecoveryTaskStriped", "getSafeLength", "Map")
-            .advise(Recover.class, "Keeps only what decodes in lease recovery"),
+            .advise(Recover.class, "keep only what decodes in lease recovery"),
         Hook.on(DATANODE + "BlockChecksumHelper$BlockGroupNonStripedChecksumComputer",
             "recalculateChecksum", "int", "long")
-            .advise(Checksum.class, "Computes a lost data block's checksum from either type"),
+            .advise(Checksum.class, "compute a lost data block's checksum from either type"),
         Hook.on("org.apache.hadoop.hdfs.tools.DebugAdmin$VerifyECCommand", "verifyBlockGroup",
-            "LocatedStripedBlock").advise(Verify.class, "Has verifyEC encode whole cells"));
+            "LocatedStripedBlock").advise(Verify.class, "have verifyEC encode whole cells"));
   }
 
   static final class Repair {

@@ -64,7 +64,8 @@ public class LeaseRecoveryIT {
         TwinCluster.BLOCK_SIZE, CryptoProtocolVersion.supported(), null, null);
     StoredFile file =
         new StoredFile(path, status.getErasureCodingPolicy(), TwinCluster.randomBytes(7, length));
-    LocatedBlock group = nameNode.addBlock(name, "dead", null, null, status.getFileId(), null, null);
+    LocatedBlock group =
+        nameNode.addBlock(name, "dead", null, null, status.getFileId(), null, null);
     // For these tests only the lengths of Reed-Solomon's parity matter.
     ErasureCodingPolicy model = CLUSTER.policy(TWIN);
     for (int index = 0; index < group.getLocations().length; index++) {
