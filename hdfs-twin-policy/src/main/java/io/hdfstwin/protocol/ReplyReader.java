@@ -61,6 +61,7 @@ public final class ReplyReader {
     return bytesReceived;
   }
 
+  @SuppressWarnings("EnumOrdinal") // The order is the wire format.
   private void awaitPayload() throws IOException {
     for (int waits = 0; waits < MAX_WAITS; waits++) {
       int code = readField(1).get() & 0xff;

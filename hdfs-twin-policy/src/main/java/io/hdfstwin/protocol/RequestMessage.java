@@ -100,6 +100,7 @@ public final class RequestMessage {
     }
   }
 
+  @SuppressWarnings("EnumOrdinal") // The order is the wire format.
   private static RequestMessage parse(DataInputStream body) throws IOException {
     int kind = body.readUnsignedByte();
     if (kind >= HelperRequest.Kind.values().length) {

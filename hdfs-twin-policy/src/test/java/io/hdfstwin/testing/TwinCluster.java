@@ -190,8 +190,13 @@ public class TwinCluster extends ExternalResource implements AutoCloseable {
     fs = cluster.getFileSystem(index);
   }
 
-  /** Adds and enables a policy by its name, such as TWIN-6-8-64k or RS-6-3-1024k. */
-  public ErasureCodingPolicy policy(String name) throws IOException {
+  /**
+   * Adds and enables a policy by its name, such as TWIN-6-8-64k or RS-6-3-1024k. With
+   * {@code -Dtwin.xor=true}, codec twin-xor stands in for twin wherever it has the same shape.
+   */
+  public ErasureCodingPolicy policy(String asked) throws IOException {
+    String name = Boolean.getBoolean("twin.xor")
+        ? asked.replaceFirst("^TWIN-(?=6-8-|3-5-)", "TWIN-XOR-") : asked;
     Matcher parts = POLICY_NAME.matcher(name);
     assertTrue(name, parts.matches());
     ECSchema schema = new ECSchema(parts.group(1).toLowerCase(Locale.ROOT),
@@ -208,9 +213,8 @@ public class TwinCluster extends ExternalResource implements AutoCloseable {
   public synchronized Path newPath(String policyName) throws IOException {
     Path parent = new Path("/" + policyName);
     if (!fs.exists(parent)) {
-      policy(policyName);
       fs.mkdirs(parent);
-      fs.setErasureCodingPolicy(parent, policyName);
+      fs.setErasureCodingPolicy(parent, policy(policyName).getName());
     }
     return new Path(parent, "file" + files++);
   }
