@@ -102,10 +102,12 @@ class Cluster:
         process.kill()
         process.wait()
 
-    def replace(self, host):
-        """Starts an empty DataNode in place of one that was killed."""
-        shutil.rmtree(self._directory / host)
-        self._start(host, SERVER + "datanode.DataNode")
+    def replace_killed(self):
+        """Starts an empty DataNode in place of each that was killed."""
+        for host in self.datanodes:
+            if host not in self.processes:
+                shutil.rmtree(self._directory / host)
+                self._start(host, SERVER + "datanode.DataNode")
         self.call("awaitDataNodes", len(self.datanodes))
 
     def replica_file(self, replica):

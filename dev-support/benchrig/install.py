@@ -26,9 +26,8 @@ class Install:
         self.driver = directory / "driver"
         shutil.copytree(TARGET / "test-classes" / DRIVER_PACKAGE, self.driver / DRIVER_PACKAGE)
         self.native = shutil.copytree(TARGET / "native", directory / "native")
-        command = [ROOT / "dev-support" / "classpath"] + ([hadoop_version] if hadoop_version else [])
-        self.hadoop = subprocess.run(command, check=True, text=True,
-                                     stdout=subprocess.PIPE).stdout.strip()
+        self.hadoop = subprocess.check_output(
+            [ROOT / "dev-support" / "classpath", hadoop_version or ""], text=True).strip()
 
     def write_site_file(self, destination, with_plugin, settings):
         """Writes the shipped site file of that name, or an empty one, with settings added."""

@@ -1,6 +1,7 @@
 """Scenarios that lose blocks and measure their repair. Each yields (row, scheme, sample)."""
 
 import hashlib
+import itertools
 from pathlib import Path
 
 from . import DATA_BLOCKS, MIB, REPLICATION, RS, SCHEMES, TWIN, RigError
@@ -109,7 +110,8 @@ def scaling(cluster, options):
             allocated, resident = before[target]
             peak = proc_field(pids[target], "status", "VmHWM")
             sample["off_heap_growth_mib"] = (peak - resident) / 1024
-            sample["heap_allocated_mib"] = (cluster.call("allocatedBytes", target) - allocated) / MIB
+            allocated = cluster.call("allocatedBytes", target) - allocated
+            sample["heap_allocated_mib"] = allocated / MIB
             yield f"scaling-{size}-mib", TWIN, sample
     for path in paths.values():
         cluster.call("delete", path)
@@ -119,10 +121,12 @@ def node(cluster, options):
     """Recover a killed DataNode, timed from the moment the NameNode declares it dead."""
     cluster.call("delete", "/group")
     block_bytes = options.node_block_mib * MIB
+    victims = itertools.cycle(cluster.datanodes)
     lost_bytes = options.node_blocks * block_bytes
     for scheme in SCHEMES:
         for repeat in range(options.repeats):
-            victim = cluster.datanodes[(SCHEMES.index(scheme) + 3 * repeat) % len(cluster.datanodes)]
+            victim = next(victims)
+            cluster.replace_killed()
             cluster.network.shape(None)
             cluster.call("fillNode", "/node", scheme, DATA_BLOCKS[scheme] * block_bytes,
                          block_bytes, victim, options.node_blocks)
@@ -144,5 +148,4 @@ def node(cluster, options):
                 # A byte is repaired at 1x or at 6x. Headers count against it, so this is a floor.
                 sample["share_at_1x"] = (6 - traffic) / 5
             yield "node", scheme, sample
-            cluster.replace(victim)
         cluster.call("delete", "/node")

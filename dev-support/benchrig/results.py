@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import re
 import statistics
 import subprocess
 from pathlib import Path
@@ -17,8 +18,7 @@ def spread(samples, metric):
 
 
 def _machine():
-    processor = [line.split(":")[1].strip() for line in Path("/proc/cpuinfo").read_text().split("\n")
-                 if line.startswith("model name")]
+    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     java = subprocess.run(["java", "-version"], capture_output=True, text=True, check=True)
     return {"processor": processor[0] if processor else platform.machine(), "cores": os.cpu_count(),
             "memory_gib": round(proc_field(".", "meminfo", "MemTotal") / (1 << 20)),

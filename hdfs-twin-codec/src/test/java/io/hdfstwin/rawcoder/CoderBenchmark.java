@@ -26,7 +26,7 @@ import org.openjdk.jmh.annotations.Warmup;
  * An operation is one MiB of data encoded, or of a lost cell rebuilt.
  */
 @State(Scope.Thread)
-@Fork(3)
+@Fork(2)
 @Warmup(iterations = 2, time = 1)
 @Measurement(iterations = 3, time = 1)
 public class CoderBenchmark {

@@ -47,6 +47,14 @@ public class FormatVectorsTest {
     }
   }
 
+  private static ByteBuffer fileBytes(int offset, int length) {
+    byte[] bytes = new byte[length];
+    for (int i = 0; i < length; i++) {
+      bytes[i] = (byte) ((offset + i) * (int) 2654435761L >>> 24);
+    }
+    return ByteBuffer.wrap(bytes);
+  }
+
   private static List<String> encode(
       TwinCoderFactory factory, boolean direct, String policy, int fileLength) {
     String[] parts = policy.replace("k", "").split("-");
@@ -61,9 +69,9 @@ public class FormatVectorsTest {
       ByteBuffer[] cells = new ByteBuffer[k + m];
       for (int index = 0; index < cells.length; index++) {
         cells[index] = Buffers.allocate(direct, layout.cellLength(stripe));
-        for (int i = 0; index < k && i < layout.storedLength(index, stripe); i++) {
-          int offset = (stripe * k + index) * cellSize + i;
-          cells[index].put(i, (byte) (offset * (int) 2654435761L >>> 24));
+        if (index < k) {
+          Buffers.copy(fileBytes((stripe * k + index) * cellSize,
+              layout.storedLength(index, stripe)), cells[index]);
         }
       }
       encoder.encode(Arrays.copyOf(cells, k), Arrays.copyOfRange(cells, k, k + m));
