@@ -72,7 +72,7 @@ final class Census {
   }
 
   private void addGroup(String file, GroupLayout layout, LocatedStripedBlock block) {
-    GroupHealth health = new GroupHealth(layout, block);
+    Liveness health = new Liveness(layout, block);
     String misplacement =
         rule == null ? null : rule.misplacement(layout.code(), block).orElse(null);
     Group group = new Group(file, block.getBlock().getBlockName(), health, misplacement);
@@ -80,7 +80,7 @@ final class Census {
     bytes += layout.groupBytes();
     storedBytes += health.storedBytes;
     kinds.merge(group, 1L, Long::sum);
-    unreadable += health.survives == GroupHealth.UNREADABLE ? 1 : 0;
+    unreadable += health.survives == Liveness.UNREADABLE ? 1 : 0;
     atRisk += health.survives == 0 ? 1 : 0;
     degraded += health.isWhole() ? 0 : 1;
     withoutType1 += group.lacksType1() ? 1 : 0;
@@ -162,10 +162,10 @@ final class Census {
   private static final class Group {
     final String file;
     final String name;
-    final GroupHealth health;
+    final Liveness health;
     final @Nullable String misplacement;
 
-    Group(String file, String name, GroupHealth health, @Nullable String misplacement) {
+    Group(String file, String name, Liveness health, @Nullable String misplacement) {
       this.file = file;
       this.name = name;
       this.health = health;
@@ -173,11 +173,11 @@ final class Census {
     }
 
     boolean lacksType1() {
-      return health.live(1) == 0 && health.survives != GroupHealth.UNREADABLE;
+      return health.live(1) == 0 && health.survives != Liveness.UNREADABLE;
     }
 
     String survives() {
-      return health.survives == GroupHealth.UNREADABLE
+      return health.survives == Liveness.UNREADABLE
           ? "UNREADABLE" : Text.count(health.survives, "more failure");
     }
 

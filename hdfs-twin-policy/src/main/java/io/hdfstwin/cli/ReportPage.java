@@ -26,7 +26,8 @@ final class ReportPage {
       "table{border-collapse:collapse;width:100%;font-variant-numeric:tabular-nums}",
       "th,td{padding:.25rem .6rem;text-align:right;white-space:nowrap;"
           + "border-bottom:1px solid var(--line)}",
-      "tr>:first-child{text-align:left;padding-left:0}");
+      "tr>:first-child{text-align:left;padding-left:0;min-width:9rem;white-space:normal;"
+          + "overflow-wrap:anywhere}");
 
   private final StringBuilder page = new StringBuilder();
 

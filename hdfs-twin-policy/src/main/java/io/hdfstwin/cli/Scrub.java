@@ -94,7 +94,7 @@ final class Scrub {
 
   /** Whether the NameNode lists enough of one type; those that did not answer may yet serve. */
   boolean isReadable() {
-    return new GroupHealth(layout, group).survives != GroupHealth.UNREADABLE;
+    return new Liveness(layout, group).survives != Liveness.UNREADABLE;
   }
 
   String describeWitnesses() {

@@ -6,7 +6,7 @@ import java.util.BitSet;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 
 /** What the locations that the NameNode lists for a complete group are good for. */
-final class GroupHealth {
+final class Liveness {
   static final int UNREADABLE = -1;
 
   /** The further failures that the group is sure to survive, or {@link #UNREADABLE}. */
@@ -16,7 +16,7 @@ final class GroupHealth {
   private final GroupLayout layout;
   private final BitSet live = new BitSet();
 
-  GroupHealth(GroupLayout layout, LocatedStripedBlock group) {
+  Liveness(GroupLayout layout, LocatedStripedBlock group) {
     this.layout = layout;
     BitSet listed = new BitSet();
     long bytes = 0;
