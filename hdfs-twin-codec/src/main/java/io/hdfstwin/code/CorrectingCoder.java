@@ -25,15 +25,15 @@ public final class CorrectingCoder {
   }
 
   /**
-   * Recovers data cells from the first type that has a feasible set. Other types are not looked at.
+   * Recovers data cells from the feasible type with the most spare nodes. Others are not looked at.
    *
    * @return how far the inputs were verified, and the indices of those that were wrong
    * @throws IOException if the inputs disagree beyond correction; no output is touched then
    */
   public Verdict decode(@Nullable ByteBuffer[] nodes, @Nullable ByteBuffer[] data)
       throws IOException {
-    int type = coder.feasibleType(nodes, -1);
     @Nullable ByteBuffer[] honest = nodes.clone();
+    int type = keepBestType(honest, -1);
     Verdict verdict = removeLiars(honest, type, code.symbolsPerCell(type));
     coder.decode(honest, data);
     return verdict;
@@ -43,12 +43,32 @@ public final class CorrectingCoder {
   public Verdict repair(int lost, @Nullable ByteBuffer[] products, ByteBuffer cell)
       throws IOException {
     int lostType = code.typeOf(lost);
-    int type = coder.feasibleType(products, lostType);
     @Nullable ByteBuffer[] honest = products.clone();
+    int type = keepBestType(honest, lostType);
     Verdict verdict = removeLiars(
         honest, type, code.symbolsPerCell(lostType) / code.constituent(type).dimension());
     coder.repair(lost, honest, cell);
     return verdict;
+  }
+
+  private int keepBestType(@Nullable ByteBuffer[] nodes, int excludedType) {
+    BitSet live = Buffers.present(nodes);
+    int best = coder.feasibleType(nodes, excludedType);
+    for (int type = best + 1; type < code.types(); type++) {
+      if (type != excludedType && spares(type, live) > spares(best, live)
+          && code.planner().isFeasible(type, live)) {
+        best = type;
+      }
+    }
+    live.andNot(code.nodesOf(best));
+    live.stream().forEach(index -> nodes[index] = null);
+    return best;
+  }
+
+  private int spares(int type, BitSet live) {
+    BitSet nodes = code.nodesOf(type);
+    nodes.and(live);
+    return nodes.cardinality() - code.constituent(type).dimension();
   }
 
   private Verdict removeLiars(@Nullable ByteBuffer[] nodes, int type, int symbols)

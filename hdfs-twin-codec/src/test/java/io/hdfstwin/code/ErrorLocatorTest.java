@@ -68,6 +68,16 @@ public class ErrorLocatorTest {
   }
 
   @Test
+  public void readUsesTheTypeThatCanBeChecked() throws IOException {
+    ByteBuffer[] cells = stripe.cellsOf(Stripe.nodes(0, 1, 2, 8, 9, 10, 11, 12));
+    cells[1] = stripe.falsified(cells[1]);
+    cells[9] = stripe.falsified(cells[9]);
+    ByteBuffer[] read = stripe.dirtyData();
+    assertEquals(Stripe.nodes(9), new CorrectingCoder(stripe.coder).decode(cells, read).liars());
+    assertArrayEquals(stripe.data, read);
+  }
+
+  @Test
   public void uncorrectableReadLeavesTheOutputsAlone() {
     ByteBuffer[] cells = stripe.cellsOf(Stripe.nodes(8, 9, 10, 11));
     cells[8] = stripe.falsified(cells[8]);
