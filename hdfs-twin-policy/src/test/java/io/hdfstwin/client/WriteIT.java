@@ -83,16 +83,18 @@ public class WriteIT {
 
   @Test
   public void writerSurvivesAnyThreeFailuresAndTheGroupIsRepaired() throws Exception {
+    List<StoredFile> files = new ArrayList<>();
     for (long subset = 0; subset < 1 << 8; subset++) {
-      // One in three of the 56 subsets, with every split between the types among them.
-      if (Long.bitCount(subset) == 3 && subset % 3 == 1) {
+      if (Long.bitCount(subset) == 3) {
         StoredFile file = plan(NARROW, 8 * CELL + 5);
         faults.failAfter((int) subset % 2, BitSet.valueOf(new long[] {subset}).stream().toArray());
-        write(CLUSTER.fs(), file, TwinCluster.BLOCK_SIZE);
+        files.add(write(CLUSTER.fs(), file, TwinCluster.BLOCK_SIZE));
         assertTrue(faults.haveAllStruck());
         CLUSTER.assertReads(file);
-        CLUSTER.assertWhole(file);
       }
+    }
+    for (StoredFile file : files) {
+      CLUSTER.assertWhole(file);
     }
   }
 
@@ -207,7 +209,8 @@ public class WriteIT {
         assertFalse(out.hasCapability("hflush") || out.hasCapability("hsync"));
         assertEquals(0, fs.getFileStatus(file.path).getLen());
       }
-      assertThrows(UnsupportedOperationException.class, () -> fs.append(file.path));
+      assertThat(assertThrows(IOException.class, () -> fs.append(file.path)))
+          .hasMessageContaining("NEW_BLOCK");
       assertThrows(IOException.class, () -> fs.truncate(file.path, 10));
       try (FSDataOutputStream out = fs.append(
           file.path, EnumSet.of(CreateFlag.APPEND, CreateFlag.NEW_BLOCK), 4096, null)) {
@@ -255,10 +258,10 @@ public class WriteIT {
       StoredFile file = plan(WIDE, 2 * 24 * CELL + 1000);
       try (FSDataOutputStream out = fs.create(file.path, false, 4096, (short) 1, 4 * CELL)) {
         faults.failAfter(1, 2);
-        out.write(file.bytes, 0, 24 * CELL);
+        out.write(file.bytes, 0, 25 * CELL);
         Await.until("block 2 has failed", faults::haveAllStruck);
         faults.failAfter(0, 6);
-        out.write(file.bytes, 24 * CELL, 24 * CELL + 1000);
+        out.write(file.bytes, 25 * CELL, 23 * CELL + 1000);
       }
       CLUSTER.assertWhole(file);
     }

@@ -2,6 +2,7 @@ package io.hdfstwin.upstream;
 
 import io.hdfstwin.common.Installation;
 import java.io.PrintStream;
+import java.time.LocalTime;
 import java.util.Arrays;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
@@ -40,6 +41,11 @@ public final class UpstreamRunner {
     System.setOut(System.err);
     JUnitCore junit = new JUnitCore();
     junit.addListener(new RunListener() {
+      @Override
+      public void testStarted(Description description) {
+        System.err.println("=== " + LocalTime.now() + " " + description.getMethodName());
+      }
+
       @Override
       public void testFailure(Failure failure) {
         failure.getException().printStackTrace();
