@@ -4,19 +4,17 @@ import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertFalse;
 
 import io.hdfstwin.common.Installation;
+import io.hdfstwin.testing.ChildJvm;
 import io.hdfstwin.testing.TwinCluster;
 import java.io.File;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URL;
 import java.net.URLClassLoader;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FileContext;
@@ -40,31 +38,15 @@ final class ClientJvm {
 
   /** Runs a client, with conf/ on its class path or not, and returns what it printed and logged. */
   static String run(TwinCluster cluster, boolean siteFiles, String... steps) throws Exception {
-    File output = File.createTempFile("client", ".out");
-    File log = File.createTempFile("client", ".log");
-    String classPath = (siteFiles ? new File(TwinCluster.ROOT, "conf") + File.pathSeparator : "")
-        + System.getProperty("java.class.path");
-    List<String> command = new ArrayList<>(Arrays.asList(
-        Paths.get(System.getProperty("java.home"), "bin", "java").toString(),
-        "-ea", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Dtwin.log=" + log,
-        "-cp", classPath, ClientJvm.class.getName(), cluster.fs().getUri().toString()));
-    command.addAll(Arrays.asList(steps));
-    Process process =
-        new ProcessBuilder(command).redirectErrorStream(true).redirectOutput(output).start();
-    try {
-      boolean ended = process.waitFor(90, TimeUnit.SECONDS);
-      String text = read(output) + read(log);
-      assertEquals(text, 0, ended ? process.exitValue() : -1);
-      return text;
-    } finally {
-      process.destroyForcibly();
-      Files.delete(output.toPath());
-      Files.delete(log.toPath());
+    List<String> arguments = new ArrayList<>(Arrays.asList(steps));
+    arguments.add(0, cluster.fs().getUri().toString());
+    File conf = siteFiles ? new File(TwinCluster.ROOT, "conf") : null;
+    try (ChildJvm client = new ChildJvm(
+        Collections.emptyList(), conf, ClientJvm.class, arguments.toArray(new String[0]))) {
+      int status = client.awaitExit();
+      assertEquals(client.text(), 0, status);
+      return client.text();
     }
-  }
-
-  private static String read(File file) throws IOException {
-    return new String(Files.readAllBytes(file.toPath()), StandardCharsets.UTF_8);
   }
 
   /** The bytes that {@link TwinCluster#write} gives a file. */

@@ -22,7 +22,7 @@ import org.apache.hadoop.io.erasurecode.ECSchema;
 /** Those of Hadoop's tests that let a subclass choose the policy, named without their "Test". */
 public final class TwinVariants {
   private static final ErasureCodingPolicy POLICY =
-      new ErasureCodingPolicy(new ECSchema("twin", 3, 5), 1 << 20, (byte) 63);
+      new ErasureCodingPolicy(new ECSchema("twin", 3, 5), 64 << 10, (byte) 63);
 
   private TwinVariants() {
   }
