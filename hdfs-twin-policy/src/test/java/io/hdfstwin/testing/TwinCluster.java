@@ -41,6 +41,7 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil;
 import org.apache.hadoop.io.erasurecode.ECSchema;
+import org.apache.hadoop.metrics2.MetricsRecord;
 import org.apache.hadoop.metrics2.impl.MetricsCollectorImpl;
 import org.apache.hadoop.metrics2.lib.DefaultMetricsSystem;
 import org.junit.rules.ExternalResource;
@@ -381,7 +382,9 @@ public class TwinCluster extends ExternalResource implements AutoCloseable {
     for (DataNode node : cluster.getDataNodes()) {
       MetricsCollectorImpl collector = new MetricsCollectorImpl();
       DefaultMetricsSystem.instance().getSource(sourceName.apply(node)).getMetrics(collector, true);
-      sum += StreamSupport.stream(collector.getRecords().get(0).metrics().spliterator(), false)
+      // By its interface, because the record's class is package-private in Hadoop 3.3.
+      List<? extends MetricsRecord> records = collector.getRecords();
+      sum += StreamSupport.stream(records.get(0).metrics().spliterator(), false)
           .filter(metric -> metric.name().equals(counter)).findFirst()
           .orElseThrow(() -> new AssertionError("No metric is named " + counter))
           .value().longValue();
