@@ -26,7 +26,7 @@ import org.apache.hadoop.hdfs.server.namenode.Namesystem;
 import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand;
 import org.jspecify.annotations.Nullable;
 
-/** The hooks by which the NameNode judges twin groups: what is complete, safe, missing or refused. */
+/** The hooks by which the NameNode judges twin groups complete, safe, missing or unworkable. */
 @SuppressWarnings("UnusedVariable") // Advice changes an argument or a result by assigning to it.
 final class NameNodeHooks {
   static final String BLOCKS = "org.apache.hadoop.hdfs.server.blockmanagement.";
@@ -45,7 +45,7 @@ final class NameNodeHooks {
                 "ErasureCodingPolicy", "boolean")
             .advise(AddPolicy.class, "refuse a twin policy that cannot work"),
         Hook.on(MANAGER, "getMinStorageNum", "BlockInfo")
-            .advise(Minimum.class, "an unreadable group cannot complete, and fsck calls it missing"),
+            .advise(Minimum.class, "an unreadable group cannot complete, and is missing in fsck"),
         Hook.on(NAMENODE + "INodeFile", "checkBlockComplete", "BlockInfo[]", "int", "int", "short")
             .advise(NoEarlyClose.class, "never close a file on a group that is only committed"),
         Hook.on(MANAGER, "createLocatedBlock", "LocatedBlockBuilder", "BlockInfo", "long")

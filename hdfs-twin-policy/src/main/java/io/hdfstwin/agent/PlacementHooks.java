@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Set;
 import net.bytebuddy.asm.Advice;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.AddBlockFlag;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ECTopologyVerifierResult;
@@ -33,10 +34,11 @@ import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockPlacementPolicies;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
 import org.apache.hadoop.hdfs.server.namenode.FSNamesystem;
+import org.apache.hadoop.hdfs.server.namenode.sps.StoragePolicySatisfier;
 import org.apache.hadoop.hdfs.server.protocol.BlockStorageMovementCommand.BlockMovingInfo;
 import org.apache.hadoop.net.Node;
 
-/** The hooks that keep the two types apart: in the NameNode, the Balancer, the Mover and the SPS. */
+/** The hooks that keep the types apart in the NameNode, the Balancer, the Mover and the SPS. */
 @SuppressWarnings("UnusedVariable") // Advice changes an argument or a result by assigning to it.
 final class PlacementHooks {
   private static final String SATISFIER = NameNodeHooks.NAMENODE + "sps.StoragePolicySatisfier";
@@ -61,8 +63,8 @@ final class PlacementHooks {
         Hook.on("org.apache.hadoop.hdfs.server.balancer.Dispatcher",
                 "isGoodBlockCandidateForPlacementPolicy", "StorageGroup", "StorageGroup", "DBlock")
             .advise(BalancerMove.class, "keep the Balancer and the Mover from mixing the types"),
-        Hook.on(SATISFIER, "findSourceAndTargetToMove", "List", "LocatedBlock", "List", "List",
-                "EnumMap", "ErasureCodingPolicy", "List")
+        Hook.on(SATISFIER, "computeBlockMovingInfos", "List", "LocatedBlock", "List", "List",
+                "DatanodeInfo[]", "DatanodeMap", "ErasureCodingPolicy")
             .advise(SatisfierGroup.class, "tell the SPS's choice of a target about the group"),
         Hook.on(SATISFIER, "chooseTarget", "LocatedBlock", "DatanodeInfo", "List", "Matcher",
                 "EnumMap", "List")
@@ -131,9 +133,9 @@ final class PlacementHooks {
         @Advice.FieldValue("placementPolicies") BlockPlacementPolicies placement,
         @Advice.Argument(0) StorageGroup source, @Advice.Argument(1) StorageGroup target,
         @Advice.Argument(2) DBlock block, @Advice.Return(readOnly = false) boolean good) {
-      if (good && block instanceof DBlockStriped) {
+      if (block instanceof DBlockStriped) {
         good = BalancerMoves.allows(
-            dispatcher, nameNode, placement, (DBlockStriped) block, source, target);
+            dispatcher, nameNode, placement, (DBlockStriped) block, source, target, good);
       }
     }
   }
@@ -142,21 +144,25 @@ final class PlacementHooks {
     @Advice.OnMethodEnter
     static void enter(@Advice.FieldValue("conf") Configuration conf,
         @Advice.Argument(0) List<BlockMovingInfo> planned, @Advice.Argument(1) LocatedBlock group,
-        @Advice.Argument(5) ErasureCodingPolicy policy,
-        @Advice.Argument(value = 6, readOnly = false) List<DatanodeInfo> excluded) {
+        @Advice.Argument(5) StoragePolicySatisfier.DatanodeMap nodes,
+        @Advice.Argument(6) ErasureCodingPolicy policy) {
       if (TwinPolicies.isTwin(policy)) {
-        excluded = new SatisfierMoves(excluded, conf, policy, group, planned);
+        SatisfierMoves.begin(conf, policy, group, planned, nodes);
       }
+    }
+
+    @Advice.OnMethodExit(onThrowable = Throwable.class)
+    static void exit() {
+      SatisfierMoves.end();
     }
   }
 
   static final class SatisfierTarget {
     @Advice.OnMethodEnter
-    static void enter(@Advice.Argument(value = 3, readOnly = false) Matcher matcher,
-        @Advice.Argument(5) List<DatanodeInfo> excluded) {
-      if (excluded instanceof SatisfierMoves) {
-        matcher = ((SatisfierMoves) excluded).narrow(matcher);
-      }
+    static void enter(@Advice.Argument(1) DatanodeInfo source,
+        @Advice.Argument(2) List<StorageType> wanted,
+        @Advice.Argument(value = 3, readOnly = false) Matcher matcher) {
+      matcher = SatisfierMoves.narrow(matcher, source, wanted);
     }
   }
 }

@@ -33,13 +33,20 @@ public final class Admission {
 
   /** Checks a policy that a user is adding. Edits that are replayed do not come this way. */
   public static void checkPolicy(ErasureCodingPolicy policy) {
+    Optional<String> flaw = flaw(policy);
+    if (flaw.isPresent()) {
+      // The only exception that HDFS reports for one policy, while it adds the others.
+      throw new HadoopIllegalArgumentException(flaw.get());
+    }
+  }
+
+  /** Why a twin policy cannot work. One that was added before the agent was installed may not. */
+  private static Optional<String> flaw(ErasureCodingPolicy policy) {
     try {
       TwinPolicies.requireWorkable(policy);
+      return Optional.empty();
     } catch (IllegalArgumentException e) {
-      // The only exception that HDFS reports for one policy, while it adds the others.
-      HadoopIllegalArgumentException refusal = new HadoopIllegalArgumentException(e.getMessage());
-      refusal.initCause(e);
-      throw refusal;
+      return Optional.of(String.valueOf(e.getMessage()));
     }
   }
 
@@ -53,11 +60,10 @@ public final class Admission {
       ErasureCodingPolicy policy, long blockSize, byte storagePolicyId, @Nullable Node writer,
       @Nullable Set<Node> excluded, @Nullable List<String> favored,
       @Nullable Set<AddBlockFlag> flags) throws IOException {
-    try {
-      TwinPolicies.requireWorkable(policy);
-    } catch (IllegalArgumentException e) {
+    Optional<String> flaw = flaw(policy);
+    if (flaw.isPresent()) {
       throw new IOException("File " + path + " cannot be written with policy " + policy.getName()
-          + ": " + e.getMessage(), e);
+          + ": " + flaw.get());
     }
     TwinNameNode twin = TwinNameNode.of(manager);
     TwinCode code = TwinPolicies.code(policy);
@@ -93,11 +99,11 @@ public final class Admission {
       ErasureCodingPolicy policy = info.getPolicy();
       if (TwinPolicies.isTwin(policy)
           && (asked.isEmpty() ? info.isEnabled() : asked.contains(policy.getName()))) {
-        Optional<String> shortage =
-            TwinNameNode.of(manager).rule().shortage(TwinPolicies.code(policy), nodes);
+        Optional<String> shortage = flaw(policy).isPresent() ? flaw(policy)
+            : TwinNameNode.of(manager).rule().shortage(TwinPolicies.code(policy), nodes);
         if (shortage.isPresent()) {
           return new ECTopologyVerifierResult(false,
-              "The types of " + policy.getName() + " cannot be kept apart: " + shortage.get());
+              "The cluster cannot hold " + policy.getName() + ": " + shortage.get());
         }
       }
     }

@@ -52,6 +52,10 @@ public final class ExcessReplicas {
 
   private static int fault(TwinNameNode twin, GroupState state, int index,
       DatanodeDescriptor node) {
+    // Its node may be dead, and then the other replica is the only one.
+    if (twin.access.isStale(node)) {
+      return 4;
+    }
     // One step of untangling two racks can leave the block on a rack that is still mixed.
     if (twin.ledger.isMovingFrom(state.block, node)) {
       return 3;

@@ -21,7 +21,10 @@ public final class Fsck {
   /** Has the file's groups judged by the twin rule, until {@link FsckPlacement#end}. */
   public static void beginFile(BlockManager manager, ErasureCodingPolicy policy,
       LocatedBlocks groups) {
-    FsckPlacement.begin(TwinNameNode.of(manager).rule(), TwinPolicies.code(policy), groups);
+    // A policy that cannot work has no code, and files with no groups.
+    if (groups.locatedBlockCount() > 0) {
+      FsckPlacement.begin(TwinNameNode.of(manager).rule(), TwinPolicies.code(policy), groups);
+    }
   }
 
   /**

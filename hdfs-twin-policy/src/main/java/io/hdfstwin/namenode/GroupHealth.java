@@ -63,7 +63,7 @@ public final class GroupHealth {
 
   /**
    * Corrects the locations of a group with corrupt replicas. If it is unreadable it is flagged, and
-   * the corrupt replicas are listed too, as most of their bytes may be good. Otherwise they are not.
+   * the corrupt replicas are listed too, as most of their bytes may be good.
    */
   public static LocatedBlock locate(BlockManager manager, BlockInfo block, LocatedBlock stock) {
     Collection<DatanodeDescriptor> corrupt = manager.getCorruptReplicas(block);

@@ -131,7 +131,7 @@ final class GroupRepair {
   private boolean schedule(int index, DatanodeStorageInfo target, BitSet soon) {
     boolean crossType = isCrossType(index, fresh);
     if (fresh.get(index)) {
-      // The holder is leaving. When it is busy, or a task has failed, helpers do it at the same cost.
+      // The holder is leaving. If it is busy, or a task has failed, a 1x rebuild is as cheap.
       DatanodeDescriptor source = Objects.requireNonNull(sources.get(index));
       if (canSend(source) && (failedTargets.isEmpty() || !crossType)) {
         copy(index, source, target, false);

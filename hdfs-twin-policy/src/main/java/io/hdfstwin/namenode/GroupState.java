@@ -116,7 +116,7 @@ public final class GroupState {
       return wanted;
     }
     int[] cheapestFirst = stored.stream().boxed()
-        .sorted(Comparator.comparingInt(index -> expected.get(index) ? 0 : served.get(index) ? 1 : 2))
+        .sorted(Comparator.comparingInt(i -> expected.get(i) ? 0 : served.get(i) ? 1 : 2))
         .mapToInt(Integer::intValue).toArray();
     BitSet fewest = stored;
     for (int type = 0; type < layout.code().types(); type++) {

@@ -86,7 +86,7 @@ final class TaskLedger {
     List<Task> known = tasks.get(block);
     List<DatanodeStorageInfo> targets = known == null ? null : access.pendingTargets(block);
     if (known == null || targets == null) {
-      return Collections.emptyList();
+      return new ArrayList<>(0);
     }
     List<Task> open = new ArrayList<>(known);
     open.removeIf(task -> !targets.contains(task.target));
@@ -142,7 +142,7 @@ final class TaskLedger {
     inbound.clear();
     for (Map.Entry<BlockInfo, List<Task>> entry : tasks.entrySet()) {
       BlockInfo block = entry.getKey();
-      List<Task> open = new ArrayList<>(open(block));
+      List<Task> open = open(block);
       long reportMillis = reportMillis(block);
       open.removeIf(task -> abandonIfOver(block, task, reportMillis));
       for (Task task : open) {

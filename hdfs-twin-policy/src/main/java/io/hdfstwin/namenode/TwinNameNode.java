@@ -34,7 +34,6 @@ public final class TwinNameNode {
   private static final Logger LOG = LoggerFactory.getLogger(TwinNameNode.class);
   /** An agent cannot add a field to a class, and an embedded cluster has several NameNodes. */
   private static final List<TwinNameNode> RUNNING = new CopyOnWriteArrayList<>();
-  private static final long POOLS_POLL_MILLIS = 1000;
 
   final BlockManager manager;
   final Namesystem namesystem;
@@ -74,8 +73,8 @@ public final class TwinNameNode {
     RUNNING.add(twin);
     if (!twin.poolsFile.name().isEmpty()) {
       LOG.info("Twin groups are placed by the pools in {}", twin.poolsFile.name());
-      twin.poller.scheduleWithFixedDelay(twin.poolsFile::poll, POOLS_POLL_MILLIS,
-          POOLS_POLL_MILLIS, TimeUnit.MILLISECONDS);
+      twin.poller.scheduleWithFixedDelay(twin.poolsFile::poll, PoolsFile.POLL_MILLIS,
+          PoolsFile.POLL_MILLIS, TimeUnit.MILLISECONDS);
     }
   }
 
@@ -87,7 +86,7 @@ public final class TwinNameNode {
     }
   }
 
-  /** By block manager or by its queues; null while edits are first replayed, and in a checkpointer. */
+  /** By block manager or its queues; null while the image is loaded, and in a checkpointer. */
   @SuppressWarnings("ReferenceEquality")
   static @Nullable TwinNameNode find(Object owner) {
     for (TwinNameNode twin : RUNNING) {

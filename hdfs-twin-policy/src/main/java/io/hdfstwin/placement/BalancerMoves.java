@@ -5,6 +5,7 @@ import io.hdfstwin.common.TwinPolicies;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -13,6 +14,7 @@ import java.util.Map;
 import java.util.WeakHashMap;
 import org.apache.hadoop.classification.InterfaceAudience;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.DistributedFileSystem;
 import org.apache.hadoop.hdfs.protocol.BlockType;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
@@ -24,6 +26,7 @@ import org.apache.hadoop.hdfs.server.balancer.NameNodeConnector;
 import org.apache.hadoop.hdfs.server.balancer.TwinDispatcherAccess;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockPlacementPolicies;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockPlacementPolicy;
+import org.apache.hadoop.hdfs.server.protocol.DatanodeStorageReport;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil;
 import org.jspecify.annotations.Nullable;
 
@@ -33,21 +36,26 @@ import org.jspecify.annotations.Nullable;
  */
 @InterfaceAudience.Private
 public final class BalancerMoves {
-  /** By dispatcher. Each iteration of the Balancer has a new one, and so reads the pools again. */
+  /** By dispatcher. Each iteration of the Balancer has a new one, and so lists the policies. */
   private static final Map<Object, BalancerMoves> BY_DISPATCHER =
       Collections.synchronizedMap(new WeakHashMap<>());
 
   private final List<ErasureCodingPolicy> policies = new ArrayList<>();
-  private final PlacementRule rule;
+  /** For each type of storage, the nodes of each rack that have room on it. */
+  private final Map<StorageType, Map<String, Integer>> racks = new HashMap<>();
+  private final Configuration conf;
 
-  private BalancerMoves(DistributedFileSystem fs, BlockPlacementPolicy placement) {
+  private BalancerMoves(NameNodeConnector nameNode, BlockPlacementPolicy placement) {
+    DistributedFileSystem fs = nameNode.getDistributedFileSystem();
     // The file system may come from a cache, with another configuration than the tool's.
-    Configuration conf = placement instanceof TwinPlacementPolicy
+    conf = placement instanceof TwinPlacementPolicy
         ? ((TwinPlacementPolicy) placement).configuration() : fs.getConf();
-    rule = new PlacementRule(new PoolsFile(conf).pools(), true);
     try {
       for (ErasureCodingPolicyInfo info : fs.getAllErasureCodingPolicies()) {
         policies.add(info.getPolicy());
+      }
+      if (policies.stream().anyMatch(TwinPolicies::isTwin)) {
+        Arrays.stream(nameNode.getLiveDatanodeStorageReport()).forEach(this::count);
       }
     } catch (IOException e) {
       throw new UncheckedIOException("Cannot tell twin block groups from others", e);
@@ -56,20 +64,28 @@ public final class BalancerMoves {
         .thenComparing(policy -> !TwinPolicies.isTwin(policy)));
   }
 
+  private void count(DatanodeStorageReport node) {
+    Arrays.stream(node.getStorageReports()).filter(storage -> storage.getRemaining() > 0)
+        .map(storage -> storage.getStorage().getStorageType()).distinct()
+        .forEach(type -> racks.computeIfAbsent(type, key -> new HashMap<>())
+            .merge(node.getDatanodeInfo().getNetworkLocation(), 1, Integer::sum));
+  }
+
   private static int units(ErasureCodingPolicy policy) {
     return policy.getNumDataUnits() + policy.getNumParityUnits();
   }
 
-  /** Whether the internal block at the source may go to the target. */
+  /** Whether the internal block at the source may go to the target, given the stock verdict. */
   public static boolean allows(Object dispatcher, NameNodeConnector nameNode,
       BlockPlacementPolicies placement, DBlockStriped group, StorageGroup source,
-      StorageGroup target) {
-    return BY_DISPATCHER.computeIfAbsent(dispatcher, key -> new BalancerMoves(
-        nameNode.getDistributedFileSystem(), placement.getPolicy(BlockType.STRIPED)))
-        .allows(group, source.getDatanodeInfo(), target.getDatanodeInfo());
+      StorageGroup target, boolean stock) {
+    return BY_DISPATCHER.computeIfAbsent(dispatcher,
+        key -> new BalancerMoves(nameNode, placement.getPolicy(BlockType.STRIPED)))
+        .allows(group, source, target, stock);
   }
 
-  private boolean allows(DBlockStriped group, DatanodeInfo source, DatanodeInfo target) {
+  private boolean allows(DBlockStriped group, StorageGroup source, StorageGroup target,
+      boolean stock) {
     Map<DatanodeInfo, Integer> indices = new HashMap<>();
     int highest = 0;
     synchronized (group) {
@@ -81,13 +97,25 @@ public final class BalancerMoves {
     }
     ErasureCodingPolicy policy = smallestPolicy(group, highest);
     if (policy == null || !TwinPolicies.isTwin(policy)) {
-      return true;
+      return stock;
     }
     TwinCode code = TwinPolicies.code(policy);
     List<Holder> holders = new ArrayList<>();
     indices.forEach((node, index) -> holders.add(new Holder(code, index, node)));
-    Integer moving = indices.get(source);
-    return moving != null && rule.allowsMove(new Holder(code, moving, source), target, holders);
+    Integer index = indices.get(source.getDatanodeInfo());
+    if (index == null) {
+      return false;
+    }
+    Holder moving = new Holder(code, index, source.getDatanodeInfo());
+    PlacementRule rule = new PlacementRule(PoolsFile.forMover(conf), true);
+    if (!rule.allowsMove(moving, target.getDatanodeInfo(), holders)) {
+      return false;
+    }
+    // The stock rule never lets a group span fewer racks, which keeps the types spread. On the way
+    // to other storage it would strand a type's last block on the rack that the type is leaving.
+    return source.getStorageType() == target.getStorageType() ? stock
+        : rule.leavesRoom(code, moving, target.getDatanodeInfo(), holders,
+            racks.getOrDefault(target.getStorageType(), Collections.emptyMap()));
   }
 
   /** The smallest policy that the group could have. Of two with one shape, the twin one. */

@@ -2,6 +2,7 @@ package io.hdfstwin.placement;
 
 import io.hdfstwin.code.TwinCode;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -65,6 +66,36 @@ public final class PlacementRule {
         || belongsOn(holder.type(), target, group);
   }
 
+  /**
+   * Whether a block that changes its type of storage may claim the target's rack. If one type were
+   * let onto every rack that has such storage, the other could never follow.
+   *
+   * @param racks the nodes of each rack that have the new type of storage
+   */
+  boolean leavesRoom(TwinCode code, Holder holder, DatanodeInfo target, List<Holder> group,
+      Map<String, Integer> racks) {
+    if (!pools.isEmpty()) {
+      return true;
+    }
+    Map<String, Integer> free = new HashMap<>(racks);
+    int[] needed = {code.nodesOf(0).cardinality(), code.nodesOf(1).cardinality()};
+    group.forEach(other -> claim(other.rack(), other.type(), free, needed));
+    int before = shortfall(free.values(), needed);
+    claim(target.getNetworkLocation(), holder.type(), free, needed);
+    return shortfall(free.values(), needed) <= before;
+  }
+
+  private static void claim(String rack, int type, Map<String, Integer> free, int[] needed) {
+    needed[type] = Math.max(0, needed[type] - free.getOrDefault(rack, 0));
+    free.remove(rack);
+  }
+
+  private static int shortfall(Collection<Integer> racks, int[] needed) {
+    int[] sizes = racks.stream().mapToInt(Integer::intValue).toArray();
+    return new RackSplit(sizes, new int[sizes.length][2], new int[sizes.length], needed)
+        .shortfall();
+  }
+
   /** What is wrong with a group's placement, if anything. */
   public Optional<String> misplacement(TwinCode code, LocatedStripedBlock group) {
     return misplacement(Holder.of(code, group));
@@ -86,7 +117,7 @@ public final class PlacementRule {
         + String.join(", ", faults));
   }
 
-  /** Why these live nodes cannot hold a whole group by the rule, and the cure; empty if they can. */
+  /** Why these live nodes cannot hold a group by the rule, and the cure; empty if they can. */
   public Optional<String> shortage(TwinCode code, Collection<? extends DatanodeInfo> nodes) {
     int[] needed = {code.nodesOf(0).cardinality(), code.nodesOf(1).cardinality()};
     Map<String, Integer> racks = new TreeMap<>();
@@ -111,10 +142,7 @@ public final class PlacementRule {
               + " DataNodes in service and have " + pooled[0] + " and " + pooled[1]
               + "; give more nodes a type in the pools file");
     }
-    int[] sizes = racks.values().stream().mapToInt(Integer::intValue).toArray();
-    int missing = multiRack || sizes.length > 1
-        ? new RackSplit(sizes, new int[sizes.length][2], new int[sizes.length], needed).shortfall()
-        : 0;
+    int missing = multiRack || racks.size() > 1 ? shortfall(racks.values(), needed) : 0;
     return missing == 0 ? Optional.empty()
         : Optional.of("the racks " + racks + " cannot be split into one set with " + needed[0]
             + " DataNodes and another with " + needed[1] + "; add " + missing

@@ -48,7 +48,7 @@ public final class Pools {
   public static Pools parse(String text) {
     Map<String, Integer> types = new TreeMap<>();
     Map<String, Integer> firstLines = new HashMap<>();
-    String[] lines = text.split("\r\n|\r|\n");
+    String[] lines = text.split("\r\n|\r|\n", -1);
     for (int number = 1; number <= lines.length; number++) {
       String line = lines[number - 1];
       int comment = line.indexOf('#');

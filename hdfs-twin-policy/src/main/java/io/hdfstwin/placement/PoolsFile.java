@@ -6,8 +6,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.hadoop.classification.InterfaceAudience;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.util.Time;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -16,15 +19,19 @@ import org.slf4j.LoggerFactory;
 public final class PoolsFile {
   /** The setting that names the file. Without it there are no pools. */
   public static final String KEY = "dfs.twin.pools.file";
+  /** How often the file is read. */
+  public static final long POLL_MILLIS = 1000;
 
   private static final Logger LOG = LoggerFactory.getLogger(PoolsFile.class);
   private static final long MAX_BYTES = 16 << 20;
+  private static final Map<String, PoolsFile> OF_MOVERS = new ConcurrentHashMap<>();
 
   private final String name;
   private volatile Pools pools = Pools.EMPTY;
   private volatile String error = "";
   private String lastSeen = "";
   private String lastParsed = "";
+  private volatile long lastPoll = Time.monotonicNow();
 
   /**
    * Reads the file that the configuration names, if any.
@@ -43,6 +50,16 @@ public final class PoolsFile {
         throw new IllegalArgumentException(describe(e), e);
       }
     }
+  }
+
+  /** The map in force in a Balancer, Mover or SPS, which has no thread to watch the file. */
+  static Pools forMover(Configuration conf) {
+    PoolsFile file =
+        OF_MOVERS.computeIfAbsent(conf.getTrimmed(KEY, ""), name -> new PoolsFile(conf));
+    if (!file.name.isEmpty() && Time.monotonicNow() - file.lastPoll >= POLL_MILLIS) {
+      file.poll();
+    }
+    return file.pools;
   }
 
   private static String read(String name) throws IOException {
@@ -68,11 +85,16 @@ public final class PoolsFile {
    * which an editor has emptied and not yet filled is never in force.
    */
   public synchronized void poll() {
+    lastPoll = Time.monotonicNow();
     try {
       String text = read(name);
       boolean settled = text.equals(lastSeen);
       lastSeen = text;
       if (settled && !(text.equals(lastParsed) && error.isEmpty())) {
+        if (text.trim().isEmpty() && !pools.isEmpty()) {
+          // More often a failed export than a wish, and blocks would start to move.
+          throw new IllegalArgumentException("it is empty; to end pools, leave a comment in it");
+        }
         lastParsed = text;
         adopt(Pools.parse(text));
       }

@@ -2,50 +2,76 @@ package io.hdfstwin.placement;
 
 import io.hdfstwin.code.TwinCode;
 import io.hdfstwin.common.TwinPolicies;
-import java.util.AbstractList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.apache.hadoop.classification.InterfaceAudience;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.apache.hadoop.hdfs.server.balancer.Matcher;
+import org.apache.hadoop.hdfs.server.namenode.sps.StoragePolicySatisfier.DatanodeMap;
+import org.apache.hadoop.hdfs.server.namenode.sps.StoragePolicySatisfier.DatanodeWithStorage;
+import org.apache.hadoop.hdfs.server.namenode.sps.TwinSatisfierAccess;
 import org.apache.hadoop.hdfs.server.protocol.BlockStorageMovementCommand.BlockMovingInfo;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the storage policy satisfier from mixing the types of one group. The method that chooses a
- * target is not told the codec or the moves planned so far, but it is handed the list of excluded
- * nodes, so this takes that list's place and carries them there.
+ * Keeps the storage policy satisfier from mixing the types of the group that this thread is
+ * planning moves for. The method that chooses a target is told neither the codec nor those moves.
  */
 @InterfaceAudience.Private
-public final class SatisfierMoves extends AbstractList<DatanodeInfo> {
-  private final List<DatanodeInfo> excluded;
+public final class SatisfierMoves {
+  private static final ThreadLocal<SatisfierMoves> CURRENT = new ThreadLocal<>();
+
   private final Configuration conf;
   private final TwinCode code;
   private final LocatedStripedBlock group;
   private final List<BlockMovingInfo> planned;
-  private @Nullable PlacementRule rule;
+  private final DatanodeMap nodes;
 
-  /** The planned moves are the satisfier's own growing list, for the whole file. */
-  public SatisfierMoves(List<DatanodeInfo> excluded, Configuration conf, ErasureCodingPolicy policy,
-      LocatedBlock group, List<BlockMovingInfo> planned) {
-    this.excluded = excluded;
+  private SatisfierMoves(Configuration conf, TwinCode code, LocatedStripedBlock group,
+      List<BlockMovingInfo> planned, DatanodeMap nodes) {
     this.conf = conf;
-    this.code = TwinPolicies.code(policy);
-    this.group = (LocatedStripedBlock) group;
+    this.code = code;
+    this.group = group;
     this.planned = planned;
+    this.nodes = nodes;
   }
 
-  /** Narrows a matcher to the targets that the rule allows. */
-  public Matcher narrow(Matcher stock) {
-    if (rule == null) {
-      rule = new PlacementRule(new PoolsFile(conf).pools(), true);
+  /** Starts on a twin group. The planned moves are the satisfier's own list, for the whole file. */
+  public static void begin(Configuration conf, ErasureCodingPolicy policy, LocatedBlock group,
+      List<BlockMovingInfo> planned, DatanodeMap nodes) {
+    CURRENT.set(new SatisfierMoves(
+        conf, TwinPolicies.code(policy), (LocatedStripedBlock) group, planned, nodes));
+  }
+
+  public static void end() {
+    CURRENT.remove();
+  }
+
+  /** For a twin group, narrows a matcher to the targets that the rule allows. */
+  public static Matcher narrow(Matcher stock, DatanodeInfo source, List<StorageType> wanted) {
+    SatisfierMoves moves = CURRENT.get();
+    if (moves == null) {
+      return stock;
     }
-    PlacementRule current = rule;
-    // A planned move may fail, so its block counts at both ends.
+    PlacementRule rule = new PlacementRule(PoolsFile.forMover(moves.conf), true);
+    int position = Arrays.asList(moves.group.getLocations()).indexOf(source);
+    Holder moving = new Holder(moves.code, moves.group.getBlockIndices()[position], source);
+    List<Holder> holders = moves.holders();
+    Map<String, Integer> racks = moves.racksWith(wanted);
+    return (network, from, to) -> stock.match(network, from, to)
+        && rule.allowsMove(moving, (DatanodeInfo) to, holders)
+        && rule.leavesRoom(moves.code, moving, (DatanodeInfo) to, holders, racks);
+  }
+
+  /** A planned move may fail, so its block counts at both ends. */
+  private List<Holder> holders() {
     List<Holder> holders = Holder.of(code, group);
     for (BlockMovingInfo move : planned) {
       long index = move.getBlock().getBlockId() - group.getBlock().getBlockId();
@@ -53,26 +79,16 @@ public final class SatisfierMoves extends AbstractList<DatanodeInfo> {
         holders.add(new Holder(code, (int) index, move.getTarget()));
       }
     }
-    return (network, source, target) -> {
-      int position = Arrays.asList(group.getLocations()).indexOf((DatanodeInfo) source);
-      Holder moving = new Holder(code, group.getBlockIndices()[position], (DatanodeInfo) source);
-      return stock.match(network, source, target)
-          && current.allowsMove(moving, (DatanodeInfo) target, holders);
-    };
+    return holders;
   }
 
-  @Override
-  public DatanodeInfo get(int position) {
-    return excluded.get(position);
-  }
-
-  @Override
-  public void add(int position, DatanodeInfo node) {
-    excluded.add(position, node);
-  }
-
-  @Override
-  public int size() {
-    return excluded.size();
+  private Map<String, Integer> racksWith(List<StorageType> types) {
+    Map<String, Integer> racks = new HashMap<>();
+    for (DatanodeWithStorage node : nodes.getTargets()) {
+      if (!Collections.disjoint(TwinSatisfierAccess.storageTypes(node), types)) {
+        racks.merge(node.getDatanodeInfo().getNetworkLocation(), 1, Integer::sum);
+      }
+    }
+    return racks;
   }
 }

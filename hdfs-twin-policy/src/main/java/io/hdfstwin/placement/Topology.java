@@ -16,7 +16,7 @@ import org.apache.hadoop.util.Time;
  * for each block would cost time in proportion to the cluster.
  */
 final class Topology {
-  /** Bounds how long a node that replaced another, leaving the count the same, goes unused. */
+  /** Bounds how long a change that leaves the number of nodes the same can go unseen. */
   private static final long LIFETIME_MILLIS = 500;
 
   private final List<Zone> zones = new ArrayList<>();

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.apache.hadoop.classification.InterfaceAudience;
 import org.apache.hadoop.conf.Configuration;
@@ -67,12 +68,12 @@ public class TwinPlacementPolicy extends TwinPlacementBase {
    * do. If the nodes are too few, the result is shorter and the last indices get none.
    */
   public DatanodeStorageInfo[] chooseTargets(TargetRequest request, int[] indices) {
-    return chooser(request).choose(indices);
+    return choose(request, chooser -> chooser.choose(indices));
   }
 
   /** For a misplaced group: the blocks that should move and can, each with its new place. */
   public Map<Holder, DatanodeStorageInfo> chooseMoves(TargetRequest request) {
-    return chooser(request).chooseMoves();
+    return choose(request, TargetChooser::chooseMoves);
   }
 
   @Override
@@ -81,19 +82,25 @@ public class TwinPlacementPolicy extends TwinPlacementBase {
     return twin != null ? twin : super.verifyBlockPlacement(locations, replicas);
   }
 
-  private TargetChooser chooser(TargetRequest request) {
-    Topology current = topology;
-    if (current == null || !current.isCurrent(clusterMap, request.rule.pools())) {
-      current = new Topology(clusterMap, request.rule.pools());
-      topology = current;
-    }
+  private <T> T choose(TargetRequest request, Function<TargetChooser, T> choice) {
     Grader grader = new Grader(request);
-    return new TargetChooser(request, current, grader.favored, grader::grade, randoms.get());
+    Topology known = topology;
+    if (known != null && known.isCurrent(clusterMap, request.rule.pools())) {
+      T chosen = choice.apply(grader.chooser(known));
+      // A choice that ran short has looked at every node, so it notices one that was replaced.
+      if (!grader.sawDeparted) {
+        return chosen;
+      }
+    }
+    Topology fresh = new Topology(clusterMap, request.rule.pools());
+    topology = fresh;
+    return choice.apply(grader.chooser(fresh));
   }
 
   /** Applies the stock checks and the writer's wishes to nodes, for one request. */
   private final class Grader {
-    final List<DatanodeDescriptor> favored;
+    boolean sawDeparted;
+    private final List<DatanodeDescriptor> favored;
     private final TargetRequest request;
     private final StorageType storageType;
     private final @Nullable StorageType fallbackType;
@@ -117,6 +124,10 @@ public class TwinPlacementPolicy extends TwinPlacementBase {
       }
     }
 
+    TargetChooser chooser(Topology nodes) {
+      return new TargetChooser(request, nodes, favored, this::grade, randoms.get());
+    }
+
     private boolean isTooNear(DatanodeDescriptor node) {
       Node writer = request.writer;
       return writer != null && (avoidWritersRack
@@ -124,8 +135,12 @@ public class TwinPlacementPolicy extends TwinPlacementBase {
           : request.flags.contains(AddBlockFlag.NO_LOCAL_WRITE) && node.equals(writer));
     }
 
-    @Nullable Candidate grade(DatanodeDescriptor node) {
-      if (!node.isInService() || request.excluded.contains(node) || !clusterMap.contains(node)) {
+    private @Nullable Candidate grade(DatanodeDescriptor node) {
+      if (!clusterMap.contains(node)) {
+        sawDeparted = true;
+        return null;
+      }
+      if (!node.isInService() || request.excluded.contains(node)) {
         return null;
       }
       int favor = favored.indexOf(node);
