@@ -56,6 +56,9 @@ public final class FaultRun {
       throws Exception {
     try (TwinCluster cluster = new TwinCluster(DATA_NODES).onRacks(4)
         .with("dfs.namenode.safemode.extension", 0)
+        // A restart breaks the client's connection to the NameNode.
+        .with("dfs.client.retry.policy.enabled", true)
+        .with("dfs.client.retry.policy.spec", "100,50")
         .with("dfs.namenode.invalidate.work.pct.per.iteration", 1)
         .with("dfs.namenode.reconstruction.pending.timeout-sec", 10).start()) {
       FaultRun run = new FaultRun(cluster, seed);
