@@ -46,12 +46,23 @@ public final class HelperService {
       if (e.status() == HelperStatus.MALFORMED || e.status() == HelperStatus.DENIED) {
         metrics.requestsRefused.incr();
       }
-      LOG.warn("Twin helper request from {} failed: {}", peer.getRemoteAddressString(),
-          String.valueOf(e.getMessage()).replaceAll("[^ -~]", "?"));
-      reply.fail(e);
-      peer.close();
+      refuse(peer, reply, e);
     }
     return true;
+  }
+
+  private static void refuse(Peer peer, ReplyWriter reply, HelperException failure)
+      throws IOException {
+    String asker = peer.getRemoteAddressString();
+    String problem = String.valueOf(failure.getMessage()).replaceAll("[^ -~]", "?");
+    try {
+      reply.fail(failure);
+      LOG.warn("Twin helper request from {} failed: {}", asker, problem);
+    } catch (IOException gone) {
+      // A target hangs up on the helpers that it no longer needs.
+      LOG.info("Twin helper request from {} was abandoned: {}", asker, problem);
+    }
+    peer.close();
   }
 
   /** The dispatcher checks no token; each operation must. */

@@ -42,8 +42,24 @@ final class ReplicaWriter implements Closeable {
     this.node = node;
     this.block = task.block(task.lost);
     this.cellSize = task.layout.cellSize();
+    clearStaleReplica(node.getFSDataset(), block);
     handler = node.getFSDataset().createTemporary(storageType, storageId, block, false);
     replica = handler.getReplica();
+  }
+
+  /**
+   * Lease recovery leaves the replicas that it drops on their nodes, unknown to the NameNode until
+   * the next full block report, and there they block this one. Deleting is asynchronous and could
+   * hit the new replica, so this repair gives way; the NameNode orders it again within seconds.
+   */
+  private static void clearStaleReplica(FsDatasetSpi<?> dataset, ExtendedBlock block)
+      throws IOException {
+    Block old = dataset.getStoredBlock(block.getBlockPoolId(), block.getBlockId());
+    if (old != null && old.getGenerationStamp() < block.getGenerationStamp()
+        && !dataset.isValidRbw(new ExtendedBlock(block.getBlockPoolId(), old))) {
+      dataset.invalidate(block.getBlockPoolId(), new Block[] {old});
+      throw new IOException("The stale replica " + old + " is in the way, and is being deleted");
+    }
   }
 
   /** Appends a cell. The first call decides how the replica is checksummed. */

@@ -149,6 +149,12 @@ public class LeaseRecoveryIT {
     assertKeeps(3 * STRIPE, abandon(TWIN, 3 * STRIPE, index -> index < 3 ? CELL : 3 * CELL));
   }
 
+  /** The cluster has no other node for the repair than the one with the dropped replica. */
+  @Test
+  public void droppedReplicaDoesNotBlockItsOwnRepair() throws Exception {
+    assertKeeps(3 * STRIPE, abandon(TWIN, 3 * STRIPE, index -> index == 8 ? CELL : 3 * CELL));
+  }
+
   @Test
   public void mixedSetIsNeverClosed() throws Exception {
     assertEquals(STAYS_OPEN, recover(abandon(TWIN, 3 * STRIPE, i -> i % 7 < 2 ? 0 : 3 * CELL)));
