@@ -140,8 +140,9 @@ public class ClusterPlacementIT {
         () -> cluster.stockCounter("EcReconstructionTasks") >= 7L * files.size());
     double traffic = (double) cluster.stockCounter("EcReconstructionBytesRead")
         / cluster.stockCounter("EcReconstructionBytesWritten");
-    // A short data block is rebuilt from symbols that are a little longer than it.
-    assertTrue("Traffic per rebuilt byte: " + traffic, traffic > 0.99 && traffic < 1.2);
+    // Padding is not sent, so Type 1 takes 250,000 bytes for a block of 262,144. A short data block
+    // is rebuilt from symbols that are a little longer than it.
+    assertTrue("Traffic per rebuilt byte: " + traffic, traffic > 0.95 && traffic < 1.2);
   }
 
   /** HDFS-14768 and HDFS-15186. */
