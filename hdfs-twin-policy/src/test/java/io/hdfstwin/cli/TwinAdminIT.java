@@ -139,7 +139,7 @@ public class TwinAdminIT {
         Files.write(pools, Arrays.asList("/rack0 0", "/rack1 two"));
         Await.until("the error shows", () -> twin("check").out.contains("line 2"));
       } finally {
-        Files.write(pools, new byte[0]);
+        Files.write(pools, Arrays.asList("# No pools."));
         Await.until("the pools are gone", () -> twin("check").exitCode() == 0);
       }
     });
