@@ -3,14 +3,10 @@ package io.hdfstwin;
 import static org.junit.Assert.assertEquals;
 
 import io.hdfstwin.testing.Await;
-import io.hdfstwin.testing.Replica;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
-import java.util.Arrays;
-import java.util.List;
 import org.apache.hadoop.fs.FileChecksum;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.hdfs.tools.DFSAdmin;
 import org.apache.hadoop.util.VersionInfo;
 import org.junit.Rule;
 import org.junit.Test;
@@ -28,19 +24,11 @@ public class CompatibilityIT {
     cluster.assertWhole(file);
     FileChecksum checksum = cluster.fs().getFileChecksum(file.path);
 
-    // Safe mode holds repair back while the file is read without two of its data blocks.
-    List<Replica> lost = Arrays.asList(cluster.replica(file, 0), cluster.replica(file, 3));
     DataNode dying = cluster.replica(file, 13).node;
-    DFSAdmin admin = new DFSAdmin(cluster.conf());
-    assertEquals(0, admin.run(new String[] {"-safemode", "enter"}));
-    for (Replica replica : lost) {
-      replica.delete();
-    }
-    cluster.awaitNoReplica(file, 0);
-    cluster.awaitNoReplica(file, 3);
+    cluster.loseAtOnce(file, 0, 3);
     cluster.assertReads(file);
     assertEquals(checksum, cluster.fs().getFileChecksum(file.path));
-    assertEquals(0, admin.run(new String[] {"-safemode", "leave"}));
+    cluster.resumeRepair();
     cluster.assertWhole(file);
 
     Await.until("both repairs are counted", () -> cluster.twinCounter("RepairsCrossType") == 2);

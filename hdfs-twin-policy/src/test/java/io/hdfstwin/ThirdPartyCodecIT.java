@@ -10,13 +10,11 @@ import io.hdfstwin.code.GeneratorMatrixCode;
 import io.hdfstwin.code.Gf2;
 import io.hdfstwin.code.TwinCode;
 import io.hdfstwin.rawcoder.TwinCoderFactory;
-import io.hdfstwin.testing.Await;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
-import org.apache.hadoop.hdfs.tools.DFSAdmin;
 import org.apache.hadoop.hdfs.tools.DFSck;
 import org.junit.After;
 import org.junit.ClassRule;
@@ -41,20 +39,6 @@ public class ThirdPartyCodecIT {
   @ClassRule
   public static final TwinCluster CLUSTER = new TwinCluster(10);
 
-  private static void safeMode(String action) throws Exception {
-    assertEquals(0, new DFSAdmin(CLUSTER.conf()).run(new String[] {"-safemode", action}));
-  }
-
-  /** Deletes blocks in safe mode, so that repair waits. */
-  private static void lose(StoredFile file, int... indices) throws Exception {
-    safeMode("enter");
-    for (int index : indices) {
-      CLUSTER.replica(file, index).delete();
-    }
-    Await.until("the NameNode knows",
-        () -> CLUSTER.group(file).getLocations().length == 10 - indices.length);
-  }
-
   private static String fsck(StoredFile file) throws Exception {
     ByteArrayOutputStream output = new ByteArrayOutputStream();
     new DFSck(CLUSTER.conf(), new PrintStream(output, true, "UTF-8"))
@@ -63,8 +47,8 @@ public class ThirdPartyCodecIT {
   }
 
   @After
-  public void leaveSafeMode() throws Exception {
-    safeMode("leave");
+  public void resumeRepair() {
+    CLUSTER.resumeRepair();
   }
 
   @Test
@@ -76,10 +60,10 @@ public class ThirdPartyCodecIT {
     }
     assertEquals((byte) (file.bytes[0] ^ file.bytes[4096]), blocks[3][0]);
     assertEquals((byte) (file.bytes[1365] ^ file.bytes[2730]), blocks[9][0]);
-    lose(file, 2, 4, 5, 6);
+    CLUSTER.loseAtOnce(file, 2, 4, 5, 6);
     CLUSTER.assertReads(file);
     assertTrue(fsck(file), fsck(file).contains("is HEALTHY"));
-    safeMode("leave");
+    CLUSTER.resumeRepair();
     CLUSTER.awaitAllBlocks(file);
     for (int index = 0; index < 10; index++) {
       assertArrayEquals("Block " + index, blocks[index], CLUSTER.replica(file, index).bytes());
@@ -90,7 +74,7 @@ public class ThirdPartyCodecIT {
   @Test
   public void threeBlocksOfEachTypeWithoutFullRankAreMissing() throws Exception {
     StoredFile file = CLUSTER.write("PAIRS-3-7-4k", 50_001);
-    lose(file, 2, 4, 7, 9);
+    CLUSTER.loseAtOnce(file, 2, 4, 7, 9);
     assertTrue(fsck(file), fsck(file).contains("is CORRUPT"));
     String message = assertThrows(IOException.class, () -> CLUSTER.assertReads(file)).getMessage();
     assertTrue(message, message.contains("no feasible set"));

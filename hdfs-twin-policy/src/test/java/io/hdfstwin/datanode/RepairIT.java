@@ -9,7 +9,6 @@ import io.hdfstwin.testing.Replica;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
@@ -77,12 +76,10 @@ public class RepairIT {
   public void threeLostBlocksAreEachRebuiltAtOneBlockOfTraffic() throws Exception {
     StoredFile file = CLUSTER.write("TWIN-6-8-64k", 6 * MIB);
     long repairs = CLUSTER.twinCounter("RepairsCrossType");
-    List<Replica> lost =
-        Arrays.asList(CLUSTER.replica(file, 0), CLUSTER.replica(file, 6), CLUSTER.replica(file, 9));
+    // Type 0 is left short, so block 9 has to wait for one of the other two.
+    CLUSTER.loseAtOnce(file, 0, 6, 9);
     TAPS.reset();
-    for (Replica replica : lost) {
-      replica.delete();
-    }
+    CLUSTER.resumeRepair();
     Await.until("all are rebuilt", () -> CLUSTER.twinCounter("RepairsCrossType") == repairs + 3);
     CLUSTER.assertWhole(file);
     assertEquals(3.0, TAPS.sent() / (double) MIB, 0.03);

@@ -39,6 +39,7 @@ import org.apache.hadoop.hdfs.server.blockmanagement.BlockManagerTestUtil;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
+import org.apache.hadoop.hdfs.server.namenode.NameNodeAdapter;
 import org.apache.hadoop.hdfs.util.StripedBlockUtil;
 import org.apache.hadoop.io.erasurecode.ECSchema;
 import org.apache.hadoop.metrics2.MetricsRecord;
@@ -280,6 +281,23 @@ public class TwinCluster extends ExternalResource implements AutoCloseable {
       nodes[i] = replica(file, indices[i]).node;
     }
     return nodes;
+  }
+
+  /**
+   * Deletes blocks of the file's first group, and waits until the NameNode knows of all the losses.
+   * It stays in safe mode, and so repairs nothing, until {@link #resumeRepair}.
+   */
+  public void loseAtOnce(StoredFile file, int... indices) throws Exception {
+    NameNodeAdapter.enterSafeMode(cluster.getNameNode(), false);
+    int left = group(file).getLocations().length - indices.length;
+    for (int index : indices) {
+      replica(file, index).delete();
+    }
+    Await.until("the NameNode knows", () -> group(file).getLocations().length == left);
+  }
+
+  public void resumeRepair() {
+    NameNodeAdapter.leaveSafeMode(cluster.getNameNode());
   }
 
   /** Stops nodes. The NameNode still takes them for live. */
