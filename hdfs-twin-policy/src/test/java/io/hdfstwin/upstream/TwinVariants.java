@@ -22,24 +22,29 @@ import org.apache.hadoop.io.erasurecode.ECSchema;
 /** Those of Hadoop's tests that let a subclass choose the policy, named without their "Test". */
 public final class TwinVariants {
   private static final ErasureCodingPolicy POLICY =
-      new ErasureCodingPolicy(new ECSchema("twin", 3, 5), 64 << 10, (byte) 63);
+      new ErasureCodingPolicy(new ECSchema("twin", 3, 5), 1 << 20, (byte) 63);
+  private static final ErasureCodingPolicy SMALL_CELLS =
+      new ErasureCodingPolicy(POLICY.getSchema(), 64 << 10, (byte) 62);
 
   private TwinVariants() {
   }
 
-  /** Lists the policy among the built-in ones, as these tests enable theirs without adding it. */
+  /** Lists the policies as built in, since these tests enable theirs without adding it. */
   @SuppressWarnings("unchecked")
-  static void makePolicyBuiltIn() throws ReflectiveOperationException {
+  static void makePoliciesBuiltIn() throws ReflectiveOperationException {
     List<ErasureCodingPolicy> view = SystemErasureCodingPolicies.getPolicies();
     List<ErasureCodingPolicy> policies = new ArrayList<>(view);
     policies.add(POLICY);
+    policies.add(SMALL_CELLS);
     field(Class.forName("java.util.Collections$UnmodifiableList"), "list").set(view, policies);
     field(Class.forName("java.util.Collections$UnmodifiableCollection"), "c").set(view, policies);
     Class<?> owner = SystemErasureCodingPolicies.class;
-    ((Map<String, ErasureCodingPolicy>) field(owner, "SYSTEM_POLICIES_BY_NAME").get(null))
-        .put(POLICY.getName(), POLICY);
-    ((Map<Byte, ErasureCodingPolicy>) field(owner, "SYSTEM_POLICIES_BY_ID").get(null))
-        .put(POLICY.getId(), POLICY);
+    for (ErasureCodingPolicy policy : policies) {
+      ((Map<String, ErasureCodingPolicy>) field(owner, "SYSTEM_POLICIES_BY_NAME").get(null))
+          .put(policy.getName(), policy);
+      ((Map<Byte, ErasureCodingPolicy>) field(owner, "SYSTEM_POLICIES_BY_ID").get(null))
+          .put(policy.getId(), policy);
+    }
   }
 
   private static Field field(Class<?> owner, String name) throws NoSuchFieldException {
@@ -100,7 +105,7 @@ public final class TwinVariants {
   public static class ReconstructStripedFile extends TestReconstructStripedFile {
     @Override
     public ErasureCodingPolicy getEcPolicy() {
-      return POLICY;
+      return SMALL_CELLS;
     }
   }
 

@@ -27,12 +27,12 @@ public final class UpstreamRunner {
   public static void main(String[] arguments) throws Exception {
     Installation.requireAgent("test JVM");
     HdfsConfiguration.init();
-    // Under other names, because Hadoop's test jars have site files of their own.
+    // Under other names, so as not to hide the site files that the tests themselves need.
     Configuration.addDefaultResource("twin-core-site.xml");
     Configuration.addDefaultResource("twin-hdfs-site.xml");
     Class<?> test = Class.forName("org.apache.hadoop.hdfs." + arguments[1]);
     if (arguments[0].equals("twin")) {
-      TwinVariants.makePolicyBuiltIn();
+      TwinVariants.makePoliciesBuiltIn();
       test = Class.forName(
           TwinVariants.class.getName() + "$" + test.getSimpleName().replaceFirst("Test", ""));
     }
