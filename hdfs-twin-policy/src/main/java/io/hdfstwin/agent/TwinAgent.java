@@ -7,6 +7,7 @@ import java.lang.instrument.Instrumentation;
 import java.net.URISyntaxException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import net.bytebuddy.dynamic.ClassFileLocator;
 import org.apache.hadoop.classification.InterfaceAudience;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +26,7 @@ public final class TwinAgent {
       return; // Named twice on the command line.
     }
     try {
-      install(instrumentation);
+      install(instrumentation, hook -> true);
     } catch (IOException | URISyntaxException | RuntimeException | LinkageError e) {
       System.err.println("hdfs-twin " + Installation.version() + " refuses to start, as its hooks"
           + " do not match the Hadoop on this class path: " + e.getMessage()
@@ -34,7 +35,8 @@ public final class TwinAgent {
     }
   }
 
-  private static void install(Instrumentation instrumentation)
+  /** Only tests want fewer than all hooks, to show the hazard that one of them removes. */
+  static void install(Instrumentation instrumentation, Predicate<Hook> wanted)
       throws IOException, URISyntaxException {
     ClassLoader loader = ClassLoader.getSystemClassLoader();
     ClassFileLocator locator = ClassFileLocator.ForClassLoader.of(loader);
@@ -46,6 +48,7 @@ public final class TwinAgent {
           new File(TwinAgent.class.getProtectionDomain().getCodeSource().getLocation().toURI()),
           locator);
     }
+    hooks.removeIf(wanted.negate());
     HookTransformer transformer = new HookTransformer(weaver, loader, hooks);
     transformer.requireNoneOf(instrumentation.getAllLoadedClasses());
     instrumentation.addTransformer(transformer);
