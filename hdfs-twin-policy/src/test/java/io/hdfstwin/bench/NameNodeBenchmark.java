@@ -40,7 +40,8 @@ public final class NameNodeBenchmark {
   private static final int GROUPS_PER_FILE = 50;
   private static final int SAMPLE = 20_000;
   private static final int REPAIRS = 2_000;
-  private static final int REPEATS = 5;
+  /** Enough for the median to be of compiled code. */
+  private static final int REPEATS = 31;
 
   private final ScriptedCluster cluster;
   private final String policyName;
