@@ -16,6 +16,7 @@ import org.apache.hadoop.hdfs.server.datanode.BlockMetadataHeader;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaHandler;
 import org.apache.hadoop.hdfs.server.datanode.ReplicaInPipeline;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaNotFoundException;
 import org.apache.hadoop.hdfs.server.datanode.TwinDataNodeAccess;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsDatasetSpi;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.ReplicaOutputStreams;
@@ -56,7 +57,12 @@ final class ReplicaWriter implements Closeable {
    */
   private static void clearStaleReplica(FsDatasetSpi<?> dataset, ExtendedBlock block)
       throws IOException {
-    Block old = dataset.getStoredBlock(block.getBlockPoolId(), block.getBlockId());
+    Block old;
+    try {
+      old = dataset.getStoredBlock(block.getBlockPoolId(), block.getBlockId());
+    } catch (ReplicaNotFoundException e) {
+      return; // Hadoop 3.5 throws where earlier versions return null.
+    }
     if (old != null && old.getGenerationStamp() < block.getGenerationStamp()
         && !dataset.isValidRbw(new ExtendedBlock(block.getBlockPoolId(), old))) {
       dataset.invalidate(block.getBlockPoolId(), new Block[] {old});

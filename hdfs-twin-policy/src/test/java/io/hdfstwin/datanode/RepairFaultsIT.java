@@ -1,7 +1,6 @@
 package io.hdfstwin.datanode;
 
 import static org.junit.Assert.assertEquals;
-import static org.junit.Assert.assertNull;
 
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
@@ -160,7 +159,7 @@ public class RepairFaultsIT {
     spare.remove(order.target);
     order.alsoTargeting(spare.get(0)).assertRebuilds();
     for (int index = 0; index < 14; index++) {
-      assertNull(spare.get(0).getFSDataset().getStoredBlock(
+      assertEquals("null", spare.get(0).getFSDataset().getReplicaString(
           order.block().getBlockPoolId(), order.block().getBlockId() - 4 + index));
     }
   }

@@ -3,7 +3,6 @@ package io.hdfstwin.datanode;
 import static org.junit.Assert.assertArrayEquals;
 import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertFalse;
-import static org.junit.Assert.assertNull;
 import static org.junit.Assert.assertTrue;
 
 import io.hdfstwin.testing.Await;
@@ -140,8 +139,8 @@ final class RepairOrder {
     start();
     awaitEnd();
     assertEquals(failed + 1, cluster.stockCounter("EcFailedReconstructionTasks"));
-    assertNull(
-        target.getFSDataset().getStoredBlock(block().getBlockPoolId(), block().getBlockId()));
+    assertEquals("null",
+        target.getFSDataset().getReplicaString(block().getBlockPoolId(), block().getBlockId()));
     try (FsDatasetSpi.FsVolumeReferences volumes = target.getFSDataset().getFsVolumeReferences();
         Stream<java.nio.file.Path> files = Files.walk(Paths.get(volumes.get(0).getBaseURI()))) {
       assertFalse(files.anyMatch(path -> path.toString().contains(block().getBlockName())));
