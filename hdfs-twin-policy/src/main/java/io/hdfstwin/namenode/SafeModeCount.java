@@ -56,6 +56,10 @@ public final class SafeModeCount {
     return state.planner.isReadable(reported);
   }
 
+  int remembered() {
+    return counted.size();
+  }
+
   void forget(BlockInfo block) {
     counted.remove(block);
   }

@@ -3,6 +3,7 @@ package io.hdfstwin.namenode;
 import static io.hdfstwin.namenode.ScriptedCluster.assertContains;
 import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertFalse;
+import static org.junit.Assert.assertNull;
 import static org.junit.Assert.assertSame;
 import static org.junit.Assert.assertThrows;
 import static org.junit.Assert.assertTrue;
@@ -21,6 +22,7 @@ import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.DatanodeID;
 import org.apache.hadoop.hdfs.protocol.ECBlockGroupStats;
 import org.apache.hadoop.hdfs.protocol.HdfsConstants.SafeModeAction;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
 import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand;
 import org.apache.hadoop.hdfs.server.protocol.BlockRecoveryCommand.RecoveringBlock;
@@ -148,7 +150,9 @@ public class GroupHealthIT {
     cluster.rpc().setSafeMode(SafeModeAction.SAFEMODE_LEAVE, false);
     ScriptedGroup second = cluster.write();
     second.lose(IntStream.range(0, 14).toArray());
+    BlockManager stopped = cluster.manager();
     cluster.base().cluster().restartNameNode(false);
+    assertNull("A stopped NameNode's state is released", TwinNameNode.find(stopped));
 
     for (int index : FIVE_AND_FIVE) {
       first.targets.get(index).start();
@@ -168,6 +172,7 @@ public class GroupHealthIT {
     assertSafeGroups(1);
     second.store(5);
     assertFalse(cluster.nameNode().isInSafeMode());
+    assertEquals(0, TwinNameNode.of(cluster.manager()).safeMode.remembered());
     cluster.awaitQueues();
     assertEquals(1, cluster.metric("GroupsAtRisk"));
   }

@@ -79,6 +79,21 @@ public class LeavingNodesIT {
     assertEquals(0, cluster.nameNode().getNamesystem().getMissingBlocksCount());
   }
 
+  /** By count the group may lack a block for the node in maintenance, which has a spare copy. */
+  @Test
+  public void aNodeInMaintenanceExcusesOnlyItsOwnIndex() throws Exception {
+    ScriptedGroup group = cluster.start(9, 9).write();
+    List<ScriptedNode> nodes = holders(group, 0, 1, 7, 8);
+    nodes.forEach(cluster::startMaintenance);
+    assertEquals("[COPY 0]", Order.summary(cluster.settle()));
+    nodes.subList(1, 4).forEach(cluster::stopMaintenance);
+    cluster.settle();
+    ScriptedNode leaving = group.holder(3);
+    cluster.decommission(leaving);
+    assertEquals("[COPY 3]", Order.summary(cluster.settle()));
+    assertTrue(leaving.descriptor().isDecommissioned());
+  }
+
   @Test
   public void aDecommissionCopiesEachBlockToItsOwnRacks() throws Exception {
     decommissionFour();

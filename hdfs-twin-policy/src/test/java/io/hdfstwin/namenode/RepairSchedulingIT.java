@@ -172,6 +172,14 @@ public class RepairSchedulingIT {
   }
 
   @Test
+  public void whatAWriterLeftOutIsRebuiltWhileItsFileIsStillOpen() throws Exception {
+    ScriptedGroup group = cluster.start(13).open(ScriptedCluster.TWIN, ScriptedCluster.FULL);
+    group.store(IntStream.range(0, 13).toArray()).moveOn();
+    cluster.add("/rack0", 1, StorageType.DISK);
+    assertEquals("[CROSS_TYPE 13]", Order.summary(cluster.round()));
+  }
+
+  @Test
   public void typeOneIsBuiltPromptlyWhenTheWriterSendsOnlyTypeZero() throws Exception {
     cluster.with("dfs.heartbeat.interval", "1s").start(7, 7, 7);
     ScriptedGroup group = cluster.open(ScriptedCluster.TWIN, ScriptedCluster.FULL);

@@ -64,6 +64,11 @@ public final class ScriptedGroup {
     return cluster.rpc().complete(path, ScriptedCluster.CLIENT, block, fileId);
   }
 
+  /** Ends this group by asking for the next, and leaves the file open. */
+  public void moveOn() throws IOException {
+    cluster.rpc().addBlock(path, ScriptedCluster.CLIENT, block, null, fileId, null, null);
+  }
+
   /** The running nodes that have an index. */
   public List<ScriptedNode> holders(int index) {
     return cluster.nodes().stream()

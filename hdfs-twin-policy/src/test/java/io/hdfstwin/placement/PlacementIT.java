@@ -25,7 +25,9 @@ import java.util.Random;
 import java.util.stream.Collectors;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.StorageType;
+import org.apache.hadoop.hdfs.MiniDFSNNTopology;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.server.namenode.NameNode;
 import org.junit.Rule;
 import org.junit.Test;
 import org.junit.rules.TemporaryFolder;
@@ -74,6 +76,22 @@ public class PlacementIT {
     assertEquals(1, cluster.metric("GroupsMisplaced"));
     assertEquals(7, cluster.settle().size());
     group.assertWholeAndApart();
+  }
+
+  @Test
+  public void aWholeGroupThatIsMixedIsCountedAtOnceAndAgainAfterAFailover() throws Exception {
+    cluster.base().building(builder -> builder.nnTopology(MiniDFSNNTopology.simpleHATopology()));
+    ScriptedGroup group = cluster.start(8, 8).write();
+    ScriptedNode stray = group.others().stream()
+        .filter(node -> group.racks(1).contains(node.rack)).findFirst().get();
+    group.lose(0);
+    stray.receive(group.internal(0), null);
+    assertEquals(1, cluster.metric("GroupsMisplaced"));
+
+    NameNode before = cluster.nameNode();
+    cluster.failOver();
+    assertEquals(0, ScriptedCluster.metric(before, "GroupsMisplaced"));
+    assertEquals(1, cluster.metric("GroupsMisplaced"));
   }
 
   @Test
