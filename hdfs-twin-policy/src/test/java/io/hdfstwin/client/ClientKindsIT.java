@@ -96,7 +96,7 @@ public class ClientKindsIT {
     cluster.fs().getClient().setKeyProvider(keys);
     Path zone = new Path("/zone");
     cluster.fs().mkdirs(zone);
-    cluster.fs().setErasureCodingPolicy(zone, POLICY);
+    cluster.fs().setErasureCodingPolicy(zone, cluster.policy(POLICY).getName());
     new HdfsAdmin(cluster.fs().getUri(), cluster.conf())
         .createEncryptionZone(zone, "key", EnumSet.of(CreateEncryptionZoneFlag.NO_TRASH));
     StoredFile secret = new StoredFile(new Path(zone, "secret"), cluster.policy(POLICY),

@@ -92,11 +92,11 @@ public class AdmissionIT {
 
   @Test
   public void verifyClusterSetupKnowsWhetherTheRacksCanBeSplit() throws Exception {
-    cluster.start(5, 5, 5).base().policy(ScriptedCluster.TWIN);
+    String policy = cluster.start(5, 5, 5).base().policy(ScriptedCluster.TWIN).getName();
     assertTrue(cluster.rpc().getECTopologyResultForPolicies("RS-6-3-1024k").isSupported());
     ECTopologyVerifierResult result = cluster.base().fs().getECTopologyResultForPolicies();
     assertFalse(result.isSupported());
-    assertContains(result.getResultMessage(), ScriptedCluster.TWIN, "add 2");
+    assertContains(result.getResultMessage(), policy, "add 2");
     cluster.add("/rack2", 2, StorageType.DISK);
     assertTrue(cluster.base().fs().getECTopologyResultForPolicies().isSupported());
   }

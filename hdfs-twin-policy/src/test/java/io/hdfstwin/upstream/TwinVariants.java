@@ -133,12 +133,12 @@ public final class TwinVariants {
     }
   }
 
-  /** With the twin policy. */
+  /** With a schema of its own: this test adds its policy, which must not be a built-in one. */
   public static class DFSStripedOutputStreamWithFailure
       extends TestDFSStripedOutputStreamWithFailure {
     @Override
     public ECSchema getEcSchema() {
-      return POLICY.getSchema();
+      return new ECSchema("twin", 4, 6);
     }
   }
 }
