@@ -247,6 +247,18 @@ public class WriteIT {
         .isLessThan(type1Bytes * 105 / 100);
   }
 
+  @Test
+  public void withTheAgentHadoopsOwnFileSystemSendsOnlyType0Too() throws Exception {
+    StoredFile file = plan(NARROW, 6 * CELL);
+    long sentBefore = clientWrites();
+    try (FileSystem configured = type0Only(); FileSystem stock = new DistributedFileSystem()) {
+      stock.initialize(configured.getUri(), configured.getConf());
+      CLUSTER.assertWhole(write(stock, file, TwinCluster.BLOCK_SIZE));
+    }
+    Await.until("the writes are counted", () -> clientWrites() - sentBefore >= 4);
+    assertEquals(4, clientWrites() - sentBefore);
+  }
+
   private static long clientWrites() {
     return CLUSTER.stockCounter("WritesFromLocalClient")
         + CLUSTER.stockCounter("WritesFromRemoteClient");

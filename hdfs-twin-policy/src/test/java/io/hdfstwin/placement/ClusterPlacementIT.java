@@ -228,7 +228,8 @@ public class ClusterPlacementIT {
     assertWholeAndApart(Collections.singletonList(file));
   }
 
-  @Test
+  /** A Mover whose moves are undone never ends. */
+  @Test(timeout = 150_000)
   @Category(Extended.class)
   public void theMoverArchivesOnlyWhereTheTypesStayApart() throws Exception {
     cluster = new TwinCluster(8).onRacks(2).start();

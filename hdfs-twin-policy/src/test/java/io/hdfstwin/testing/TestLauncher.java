@@ -3,12 +3,17 @@ package io.hdfstwin.testing;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.runner.Description;
 import org.junit.runner.JUnitCore;
 import org.junit.runner.Request;
 import org.junit.runner.Result;
+import org.junit.runner.manipulation.Filter;
 import org.junit.runner.notification.Failure;
 import org.junit.runner.notification.RunListener;
 
@@ -22,11 +27,15 @@ public final class TestLauncher {
     junit.addListener(new Progress());
     int passed = 0;
     int failed = 0;
+    // A class's shared cluster starts only once in a JVM, so its methods run together.
+    Map<String, List<String>> methods = new LinkedHashMap<>();
     for (String name : names) {
       String[] parts = name.split("#", 2);
-      Class<?> type = find(parts[0]);
-      Result result =
-          junit.run(parts.length == 1 ? Request.aClass(type) : Request.method(type, parts[1]));
+      methods.computeIfAbsent(parts[0], key -> new ArrayList<>())
+          .addAll(Arrays.asList(parts).subList(1, parts.length));
+    }
+    for (String name : methods.keySet()) {
+      Result result = junit.run(request(find(name), methods.get(name)));
       passed += Math.max(0,
           result.getRunCount() - result.getFailureCount() - result.getAssumptionFailureCount());
       failed += result.getFailureCount();
@@ -34,6 +43,23 @@ public final class TestLauncher {
     }
     System.out.println(passed + " passed, " + failed + " failed");
     System.exit(failed == 0 && passed > 0 ? 0 : 1);
+  }
+
+  private static Request request(Class<?> type, List<String> methods) throws NoSuchMethodException {
+    for (String method : methods) {
+      type.getMethod(method);
+    }
+    return Request.aClass(type).filterWith(new Filter() {
+      @Override
+      public boolean shouldRun(Description test) {
+        return methods.isEmpty() || methods.contains(test.getMethodName());
+      }
+
+      @Override
+      public String describe() {
+        return methods.toString();
+      }
+    });
   }
 
   private static Class<?> find(String name) throws Exception {
