@@ -4,6 +4,8 @@ import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.hdfs.DFSConfigKeys;
 import org.apache.hadoop.hdfs.TestDFSStripedInputStream;
 import org.apache.hadoop.hdfs.TestDFSStripedOutputStream;
 import org.apache.hadoop.hdfs.TestDFSStripedOutputStreamWithFailure;
@@ -130,6 +132,14 @@ public final class TwinVariants {
     @Override
     public ErasureCodingPolicy getPolicy() {
       return POLICY;
+    }
+
+    /** This test enables no policy, so it has to be the cluster's default. */
+    @Override
+    public void setupCluster(int nodes, int racks, int racksOfOne) throws Exception {
+      ((Configuration) field(TestErasureCodingMultipleRacks.class, "conf").get(this))
+          .set(DFSConfigKeys.DFS_NAMENODE_EC_SYSTEM_DEFAULT_POLICY, POLICY.getName());
+      super.setupCluster(nodes, racks, racksOfOne);
     }
   }
 
