@@ -33,13 +33,16 @@ final class BlockRebuilder implements AutoCloseable {
   private @Nullable RepairPlan plan;
   private boolean usedSameType;
 
-  BlockRebuilder(DataNode self, GroupTask task, boolean validate, RebuildListener listener) {
+  /** With {@code inTurns} it gives way to other traffic, as {@link Intake} describes. */
+  BlockRebuilder(
+      DataNode self, GroupTask task, boolean validate, boolean inTurns, RebuildListener listener) {
     this.task = task;
     this.code = task.layout.code();
     this.listener = listener;
     coder = TwinCodecs.newCoder(self.getConf(), task.policy.getSchema());
     sources = new SourceSet(self, task, listener);
-    fetcher = new StripeFetcher(task, coder, sources, buffers);
+    fetcher =
+        new StripeFetcher(task, coder, sources, buffers, TwinDataNode.of(self).intake, inTurns);
     validator = validate ? new StripeValidator(task, coder, sources, fetcher, buffers) : null;
     cellSpace = buffers.take(task.cellCapacity());
   }

@@ -39,6 +39,13 @@ final class GroupTask {
     }
   }
 
+  /** Whether one more failure among the holders could lose the group. */
+  boolean isUrgent() {
+    BitSet held = new BitSet();
+    holders.keySet().forEach(held::set);
+    return layout.planner().failuresToLoss(held) <= 1;
+  }
+
   /** Room for any cell of the group. A group of one small cell needs less than the cell size. */
   int cellCapacity() {
     return BufferLease.roundUp(layout.cellLength(0));

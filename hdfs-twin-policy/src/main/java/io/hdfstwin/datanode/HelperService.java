@@ -7,12 +7,14 @@ import io.hdfstwin.protocol.ReplyWriter;
 import io.hdfstwin.protocol.RequestMessage;
 import java.io.DataInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import org.apache.hadoop.classification.InterfaceAudience;
 import org.apache.hadoop.hdfs.net.Peer;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.server.datanode.TwinDataNodeAccess;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -46,7 +48,11 @@ public final class HelperService {
         metrics.prompts.incr();
         reply.send(new byte[0]);
       } else {
-        answer(node, message.request(), reply);
+        if (message.isInTurns()) {
+          // To wait for a call is to wait for the asker to take more, as a blocked write does.
+          peer.setReadTimeout(node.getDnConf().getSocketWriteTimeout());
+        }
+        answer(node, message.request(), reply, message.isInTurns() ? in : null);
       }
     } catch (HelperException e) {
       if (e.status() == HelperStatus.MALFORMED || e.status() == HelperStatus.DENIED) {
@@ -92,9 +98,9 @@ public final class HelperService {
     }
   }
 
-  private static void answer(DataNode node, HelperRequest request, ReplyWriter reply)
-      throws IOException {
-    try (HelperSession session = new HelperSession(node, request, reply)) {
+  private static void answer(DataNode node, HelperRequest request, ReplyWriter reply,
+      @Nullable InputStream calls) throws IOException {
+    try (HelperSession session = new HelperSession(node, request, reply, calls)) {
       session.run();
     } catch (HelperException e) {
       throw e;

@@ -11,6 +11,7 @@ import io.hdfstwin.protocol.SharedDigests;
 import io.hdfstwin.rawcoder.TwinCodecs;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Arrays;
@@ -35,6 +36,8 @@ final class HelperSession implements AutoCloseable {
   private final GroupLayout layout;
   private final TwinCode code;
   private final ReplyWriter reply;
+  /** Where the asker calls for each product, unless they are to be sent unasked. */
+  private final @Nullable InputStream calls;
   private final TwinDataNodeMetrics metrics;
   private final TwinCoder coder;
   private final HelperMemory.Share memory;
@@ -42,12 +45,14 @@ final class HelperSession implements AutoCloseable {
   /** The most of each symbol that is read at once. */
   private final int sliceWidth;
 
-  HelperSession(DataNode node, HelperRequest request, ReplyWriter reply) {
+  HelperSession(
+      DataNode node, HelperRequest request, ReplyWriter reply, @Nullable InputStream calls) {
     this.node = node;
     this.request = request;
     this.layout = request.layout();
     this.code = layout.code();
     this.reply = reply;
+    this.calls = calls;
     TwinDataNode state = TwinDataNode.of(node);
     metrics = state.metrics;
     memory = state.memory.newShare();
@@ -108,6 +113,9 @@ final class HelperSession implements AutoCloseable {
         reply.keepAlive();
       }
       pay(sendThrottle, symbol + tail);
+      if (calls != null && !reply.offer(calls)) {
+        return;
+      }
       countSent(symbol + tail);
       reply.send(frame, symbol + tail);
     }

@@ -47,7 +47,8 @@ public final class RebuiltChecksum {
         TwinDataNodeAccess.checksumTypeOf(computer) == BlockChecksumType.COMPOSITE_CRC;
     MessageDigest md5 = DigestUtils.getMd5Digest();
     long chunks = 0;
-    try (BlockRebuilder rebuilder = new BlockRebuilder(node, task, false, new RebuildListener() {});
+    try (BlockRebuilder rebuilder =
+            new BlockRebuilder(node, task, false, false, new RebuildListener() {});
         BufferLease buffers = new BufferLease()) {
       @Nullable ByteBuffer[] sumSpace = new ByteBuffer[1];
       // Even for no bytes, the first stripe tells how the block was checksummed.

@@ -95,7 +95,8 @@ final class RepairTask implements RebuildListener {
         DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_VALIDATION_KEY,
         DFSConfigKeys.DFS_DN_EC_RECONSTRUCTION_VALIDATION_VALUE);
     try (ReplicaWriter writer = new ReplicaWriter(node, task, storageType, storageId);
-        BlockRebuilder rebuilder = new BlockRebuilder(node, task, validate, this)) {
+        BlockRebuilder rebuilder =
+            new BlockRebuilder(node, task, validate, !task.isUrgent(), this)) {
       for (long stripe = 0;
           stripe < task.layout.stripes() && task.layout.storedLength(task.lost, stripe) > 0;
           stripe++) {

@@ -11,6 +11,8 @@ import java.io.IOException;
 import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.util.EnumSet;
+import java.util.Objects;
+import java.util.function.LongConsumer;
 import org.apache.hadoop.classification.InterfaceAudience;
 import org.apache.hadoop.fs.ChecksumException;
 import org.apache.hadoop.fs.StorageType;
@@ -48,6 +50,7 @@ final class Source implements Closeable {
   private boolean withoutAgent;
   private @Nullable HelperClient helper;
   private long delivered = -1;
+  private long waitedNanos;
   private @Nullable BlockReader plain;
   private long plainOffset;
   private @Nullable DataChecksum checksum;
@@ -81,7 +84,7 @@ final class Source implements Closeable {
    * Has the helper start on the products from a stripe on, unless it is there already. When another
    * source fails, the stripe is fetched again, and this one may be just past it.
    */
-  void requestProducts(long stripe, boolean withTails) throws SourceFailure {
+  void requestProducts(long stripe, boolean withTails, boolean inTurns) throws SourceFailure {
     HelperRequest.Kind kind =
         withTails ? HelperRequest.Kind.PRODUCTS_AND_TAILS : HelperRequest.Kind.PRODUCTS;
     if (plainOnly || (helper != null && (helper.nextStripe() == stripe || delivered == stripe)
@@ -93,19 +96,20 @@ final class Source implements Closeable {
         task.layout.cellSize(), index, task.lost, stripe, task.layout.stripes());
     try {
       Token<BlockTokenIdentifier> token = token();
-      helper = new HelperClient(() -> connect(token), request, token);
+      HelperClient.Route route = () -> connect(token);
+      helper = inTurns
+          ? HelperClient.inTurns(route, request, token) : new HelperClient(route, request, token);
     } catch (IOException e) {
       throw new SourceFailure(index, e);
     }
   }
 
   /**
-   * Reads the product that was requested, unless it has already. The caller always gives the same
-   * buffer, and does not change it.
+   * Waits until the product that was requested is on its way, or on offer.
    *
    * @return false if the node cannot compute it, and must be read the plain way
    */
-  boolean readProduct(long stripe, ByteBuffer product) throws SourceFailure {
+  boolean awaitProduct(long stripe) throws SourceFailure {
     if (helper == null) {
       return false;
     }
@@ -115,8 +119,8 @@ final class Source implements Closeable {
     long start = System.nanoTime();
     try {
       checksum = helper.awaitAcceptance();
-      listener.downloaded(helper.readProduct(product), remote, System.nanoTime() - start);
-      delivered = stripe;
+      helper.awaitProduct();
+      waitedNanos += System.nanoTime() - start;
       return true;
     } catch (HelperException e) {
       withoutAgent = e.status() == HelperStatus.UNSUPPORTED;
@@ -129,6 +133,43 @@ final class Source implements Closeable {
     close();
     plainOnly = true;
     return false;
+  }
+
+  /** The length of the product that is waiting to be called for, or 0. */
+  int offeredBytes() {
+    return Objects.requireNonNull(helper).offeredBytes();
+  }
+
+  void callForProduct() throws SourceFailure {
+    try {
+      Objects.requireNonNull(helper).callForProduct();
+    } catch (IOException e) {
+      throw new SourceFailure(index, e);
+    }
+  }
+
+  /**
+   * Reads the product that was awaited, unless it has already. The caller always gives the same
+   * buffer, and does not change it.
+   *
+   * @param arrived hears when its first byte came, once the last is here
+   */
+  void readProduct(long stripe, ByteBuffer product, LongConsumer arrived) throws SourceFailure {
+    if (delivered == stripe) {
+      return;
+    }
+    HelperClient from = Objects.requireNonNull(helper);
+    long start = System.nanoTime();
+    int bytes;
+    try {
+      bytes = from.readProduct(product);
+    } catch (IOException e) {
+      throw new SourceFailure(index, e);
+    }
+    delivered = stripe;
+    arrived.accept(from.productBegan());
+    listener.downloaded(bytes, remote, waitedNanos + System.nanoTime() - start);
+    waitedNanos = 0;
   }
 
   /** Overwrites the buffer with the block's bytes at an offset, and zeros past the block's end. */

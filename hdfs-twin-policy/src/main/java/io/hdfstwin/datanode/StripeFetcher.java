@@ -7,8 +7,11 @@ import io.hdfstwin.code.TwinCode;
 import io.hdfstwin.code.TwinCoder;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.List;
+import java.util.Objects;
 import org.apache.hadoop.classification.InterfaceAudience;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +28,8 @@ final class StripeFetcher {
   private final TwinCoder coder;
   private final SourceSet sources;
   private final BufferLease buffers;
+  private final Intake intake;
+  private final boolean inTurns;
   private final @Nullable ByteBuffer[] productSlots;
   /** One slice per node, then one per data cell. */
   private final @Nullable ByteBuffer[] sliceSlots;
@@ -35,7 +40,8 @@ final class StripeFetcher {
     void accept(@Nullable ByteBuffer[] nodes) throws IOException;
   }
 
-  StripeFetcher(GroupTask task, TwinCoder coder, SourceSet sources, BufferLease buffers) {
+  StripeFetcher(GroupTask task, TwinCoder coder, SourceSet sources, BufferLease buffers,
+      Intake intake, boolean inTurns) {
     this.layout = task.layout;
     this.code = layout.code();
     this.lost = task.lost;
@@ -43,6 +49,8 @@ final class StripeFetcher {
     this.coder = coder;
     this.sources = sources;
     this.buffers = buffers;
+    this.intake = intake;
+    this.inTurns = inTurns;
     productSlots = new ByteBuffer[code.nodes()];
     sliceSlots = new ByteBuffer[code.nodes() + code.dimension()];
   }
@@ -53,22 +61,31 @@ final class StripeFetcher {
    *
    * @param tailed the helpers whose tails are needed; the others' tails may be zeros
    */
-  @Nullable ByteBuffer[] products(long stripe, BitSet helpers, BitSet tailed) throws SourceFailure {
+  @Nullable ByteBuffer[] products(long stripe, BitSet helpers, BitSet tailed) throws IOException {
     int[] indices = helpers.stream().toArray();
     for (int index : indices) {
-      sources.get(index).requestProducts(stripe, tailed.get(index));
+      sources.get(index).requestProducts(stripe, tailed.get(index), inTurns);
     }
     int capacity = cellCapacity / code.dimension() + code.dimension();
     int length = layout.symbolLength(stripe) + layout.tailLength(stripe);
     @Nullable ByteBuffer[] products = new ByteBuffer[code.nodes()];
+    List<Source> computing = new ArrayList<>();
     for (int index : indices) {
+      Source source = sources.get(index);
       ByteBuffer product = buffers.slot(productSlots, index, capacity, length);
-      if (!sources.get(index).readProduct(stripe, product)) {
+      if (source.awaitProduct(stripe)) {
+        computing.add(source);
+      } else {
         ByteBuffer cell = buffers.slot(wholeCell, 0, cellCapacity, layout.cellLength(stripe));
-        sources.get(index).readPlain(layout.cellOffset(stripe), cell);
+        source.readPlain(layout.cellOffset(stripe), cell);
         coder.innerProduct(index, cell, lost, product);
       }
       products[index] = product;
+    }
+    try (ProductCalls calls = new ProductCalls(intake, computing)) {
+      for (Source source : computing) {
+        calls.read(source, stripe, Objects.requireNonNull(products[source.index()]));
+      }
     }
     addZeros(products, 1 - code.typeOf(lost), productSlots, capacity, length);
     return products;

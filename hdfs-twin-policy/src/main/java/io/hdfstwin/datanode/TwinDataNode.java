@@ -19,6 +19,7 @@ final class TwinDataNode {
   final TwinDataNodeMetrics metrics;
   final HelperMemory memory;
   final RepairLoad load;
+  final Intake intake = new Intake(System::nanoTime);
 
   private TwinDataNode(DataNode node) {
     unregister(node);

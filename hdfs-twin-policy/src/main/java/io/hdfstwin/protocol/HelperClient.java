@@ -25,34 +25,45 @@ import org.jspecify.annotations.Nullable;
 public final class HelperClient implements Closeable {
   private final HelperRequest request;
   private final Token<BlockTokenIdentifier> token;
-  private final byte[] message;
   private final @Nullable Route route;
+  private boolean inTurns;
+  private byte[] message;
   private Peer peer;
   private ReplyReader reply;
   private @Nullable DataChecksum checksum;
   private long nextStripe;
+  private boolean offered;
+  private boolean called;
+  private long calls;
 
   /** Sends the request without waiting for the reply, and takes over the connection. */
   public HelperClient(Peer peer, HelperRequest request, Token<BlockTokenIdentifier> token)
       throws IOException {
-    this(peer, request, token, null);
+    this(peer, request, token, null, false);
   }
 
   /** Connects, and sends the request without waiting for the reply. */
   public HelperClient(Route route, HelperRequest request, Token<BlockTokenIdentifier> token)
       throws IOException {
-    this(route.connect(), request, token, route);
+    this(route.connect(), request, token, route, false);
   }
 
   private HelperClient(Peer peer, HelperRequest request, Token<BlockTokenIdentifier> token,
-      @Nullable Route route) throws IOException {
+      @Nullable Route route, boolean inTurns) throws IOException {
     this.peer = peer;
     this.request = request;
     this.token = token;
     this.route = route;
+    this.inTurns = inTurns;
     nextStripe = request.firstStripe();
-    message = new RequestMessage(request, token).toBytes();
+    message = new RequestMessage(request, token, inTurns).toBytes();
     reply = send(peer, message);
+  }
+
+  /** Asks for products that are each sent when they are called for, if the helper can do so. */
+  public static HelperClient inTurns(
+      Route route, HelperRequest request, Token<BlockTokenIdentifier> token) throws IOException {
+    return new HelperClient(route.connect(), request, token, route, true);
   }
 
   private static ReplyReader send(Peer peer, byte[] message) throws IOException {
@@ -128,6 +139,17 @@ public final class HelperClient implements Closeable {
   private @Nullable DataChecksum acceptanceOrHangUp() throws IOException {
     try {
       return reply.readAcceptance();
+    } catch (HelperException e) {
+      if (e.status() != HelperStatus.UNSUPPORTED || !inTurns || route == null) {
+        throw e;
+      }
+      // A helper of 0.1.0 knows no turns.
+      close();
+      inTurns = false;
+      message = new RequestMessage(request, token).toBytes();
+      peer = route.connect();
+      reply = send(peer, message);
+      return acceptanceOrHangUp();
     } catch (IOException e) {
       if (e instanceof InterruptedIOException || reply.bytesReceived() > 0) {
         throw e;
@@ -146,13 +168,47 @@ public final class HelperClient implements Closeable {
     return nextStripe;
   }
 
+  /** Waits until the next product is on its way, or is waiting to be called for. */
+  public void awaitProduct() throws IOException {
+    awaitAcceptance();
+    if (inTurns && !offered && nextLength() > 0) {
+      reply.awaitOffer();
+      offered = true;
+    }
+  }
+
+  /** The length of the product that is waiting to be called for, or 0. */
+  public int offeredBytes() {
+    return offered && !called ? nextLength() : 0;
+  }
+
+  /** Has the helper send what it has offered, and returns at once. */
+  public void callForProduct() throws IOException {
+    if (offeredBytes() > 0) {
+      peer.getOutputStream().write(RequestMessage.CALL);
+      peer.getOutputStream().flush();
+      called = true;
+      calls++;
+    }
+  }
+
+  private int nextLength() {
+    return request.sentSymbolLength(nextStripe) + request.sentTailLength(nextStripe);
+  }
+
+  /** When the product that was read last began to arrive, by {@link System#nanoTime}. */
+  public long productBegan() {
+    return reply.payloadBegan();
+  }
+
   /**
    * Overwrites a buffer of w bytes and a tail with the next product. What is not sent is zeroed.
    *
    * @return the bytes of it that were sent
    */
   public int readProduct(ByteBuffer product) throws IOException {
-    awaitAcceptance();
+    awaitProduct();
+    callForProduct();
     int width = request.layout().symbolLength(nextStripe);
     int symbol = request.sentSymbolLength(nextStripe);
     int tail = request.sentTailLength(nextStripe);
@@ -161,6 +217,8 @@ public final class HelperClient implements Closeable {
       reply.read(Buffers.view(product, 0, symbol), Buffers.view(product, width, tail));
     }
     nextStripe++;
+    offered = false;
+    called = false;
     return symbol + tail;
   }
 
@@ -171,7 +229,7 @@ public final class HelperClient implements Closeable {
 
   /** The bytes sent and received so far, without those of SASL and TCP. */
   public long bytesMoved() {
-    return message.length + reply.bytesReceived();
+    return message.length + calls + reply.bytesReceived();
   }
 
   @Override

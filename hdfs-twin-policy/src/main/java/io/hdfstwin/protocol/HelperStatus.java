@@ -20,5 +20,7 @@ public enum HelperStatus {
   CORRUPT,
   FAILED,
   /** The helper has no memory or no thread to spare at the moment. */
-  BUSY
+  BUSY,
+  /** Nothing follows: the next product is ready, and is sent when the asker calls for it. */
+  OFFER
 }

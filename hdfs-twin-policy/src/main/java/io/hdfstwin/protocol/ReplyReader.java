@@ -27,6 +27,7 @@ public final class ReplyReader {
   private final ByteBuffer field = ByteBuffer.allocate(ReplyWriter.MAX_PROBLEM_BYTES);
   private final CRC32 crc = new CRC32();
   private long bytesReceived;
+  private long payloadBegan;
 
   public ReplyReader(InputStream in) {
     // A bare socket fills direct buffers as they are.
@@ -46,7 +47,8 @@ public final class ReplyReader {
    * @throws HelperException if the helper failed or the payload was damaged
    */
   public void read(ByteBuffer... payload) throws IOException {
-    awaitPayload();
+    await(HelperStatus.OK);
+    payloadBegan = System.nanoTime();
     crc.reset();
     for (ByteBuffer part : payload) {
       fill(part.duplicate());
@@ -57,20 +59,32 @@ public final class ReplyReader {
     }
   }
 
+  void awaitOffer() throws IOException {
+    await(HelperStatus.OFFER);
+  }
+
+  /** When the last payload began to arrive, by {@link System#nanoTime}. */
+  long payloadBegan() {
+    return payloadBegan;
+  }
+
   public long bytesReceived() {
     return bytesReceived;
   }
 
   @SuppressWarnings("EnumOrdinal") // The order is the wire format.
-  private void awaitPayload() throws IOException {
+  private void await(HelperStatus expected) throws IOException {
     for (int waits = 0; waits < MAX_WAITS; waits++) {
       int code = readField(1).get() & 0xff;
       if (code >= HelperStatus.values().length) {
         throw new HelperException(HelperStatus.FAILED, "the reply has unknown status " + code);
       }
       HelperStatus status = HelperStatus.values()[code];
-      if (status == HelperStatus.OK) {
+      if (status == expected) {
         return;
+      }
+      if (status == HelperStatus.OK || status == HelperStatus.OFFER) {
+        throw new HelperException(HelperStatus.FAILED, "the reply is out of step");
       }
       if (status != HelperStatus.WAIT) {
         ByteBuffer problem = readField(readField(1).get() & 0xff);

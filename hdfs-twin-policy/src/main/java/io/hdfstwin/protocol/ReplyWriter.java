@@ -2,6 +2,7 @@ package io.hdfstwin.protocol;
 
 import io.hdfstwin.code.Buffers;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
@@ -58,6 +59,20 @@ public final class ReplyWriter {
     bytes.put(bytes.position(), code(HelperStatus.OK));
     bytes.putInt(bytes.limit() - Integer.BYTES, (int) crc.getValue());
     write(bytes);
+  }
+
+  /**
+   * Says that the next product is ready, and waits for the byte that calls for it.
+   *
+   * @return false if the asker has hung up instead
+   */
+  public boolean offer(InputStream asker) throws IOException {
+    write(ByteBuffer.wrap(new byte[] {code(HelperStatus.OFFER)}));
+    int call = asker.read();
+    if (call >= 0 && call != RequestMessage.CALL) {
+      throw RequestMessage.malformed("byte " + call + " is no call for a product");
+    }
+    return call >= 0;
   }
 
   /** Tells the reader that the helper is alive, if it has been silent for a while. */

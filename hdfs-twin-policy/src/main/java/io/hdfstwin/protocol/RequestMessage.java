@@ -24,16 +24,31 @@ public final class RequestMessage {
   /** Op.CUSTOM is written as 127, but it is this byte that a DataNode reads as Op.CUSTOM. */
   public static final int OP_CODE = 91;
 
+  /** What the asker sends for each product that it was offered. */
+  static final int CALL = 1;
+
+  private static final int IN_TURNS = 0x80;
   private static final int MAGIC = 0x5457494e; // "TWIN"
   private static final int VERSION = 1;
   private static final int MAX_BODY_BYTES = 8192;
 
   private final HelperRequest request;
   private final Token<BlockTokenIdentifier> token;
+  private final boolean inTurns;
 
   public RequestMessage(HelperRequest request, Token<BlockTokenIdentifier> token) {
+    this(request, token, false);
+  }
+
+  RequestMessage(HelperRequest request, Token<BlockTokenIdentifier> token, boolean inTurns) {
     this.request = request;
     this.token = token;
+    this.inTurns = inTurns;
+  }
+
+  /** Whether each product is to be offered, and sent only when it is called for. */
+  public boolean isInTurns() {
+    return inTurns;
   }
 
   public HelperRequest request() {
@@ -48,7 +63,7 @@ public final class RequestMessage {
   @SuppressWarnings("EnumOrdinal") // The order is the wire format.
   public byte[] toBytes() throws IOException {
     DataOutputBuffer body = new DataOutputBuffer();
-    body.writeByte(request.kind().ordinal());
+    body.writeByte(request.kind().ordinal() | (inTurns ? IN_TURNS : 0));
     body.writeUTF(request.group().getBlockPoolId());
     body.writeLong(request.group().getBlockId());
     body.writeLong(request.group().getNumBytes());
@@ -102,9 +117,10 @@ public final class RequestMessage {
 
   @SuppressWarnings("EnumOrdinal") // The order is the wire format.
   private static RequestMessage parse(DataInputStream body) throws IOException {
-    int kind = body.readUnsignedByte();
+    int first = body.readUnsignedByte();
+    int kind = first & ~IN_TURNS;
     if (kind >= HelperRequest.Kind.values().length) {
-      throw new HelperException(HelperStatus.UNSUPPORTED, "unknown kind of request " + kind);
+      throw new HelperException(HelperStatus.UNSUPPORTED, "unknown kind of request " + first);
     }
     ExtendedBlock group =
         new ExtendedBlock(body.readUTF(), body.readLong(), body.readLong(), body.readLong());
@@ -126,8 +142,9 @@ public final class RequestMessage {
       throw malformed("bytes follow its last field");
     }
     TokenBounds.check(identifier);
-    return new RequestMessage(
-        request, new Token<>(identifier, password, new Text("HDFS_BLOCK_TOKEN"), new Text()));
+    return new RequestMessage(request,
+        new Token<>(identifier, password, new Text("HDFS_BLOCK_TOKEN"), new Text()),
+        first != kind);
   }
 
   private static byte[] readBytes(DataInputStream body) throws IOException {

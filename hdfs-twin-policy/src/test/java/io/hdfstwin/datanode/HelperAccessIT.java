@@ -1,5 +1,6 @@
 package io.hdfstwin.datanode;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.Assert.assertArrayEquals;
 import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertThrows;
@@ -96,6 +97,29 @@ public class HelperAccessIT {
     assertArrayEquals(Arrays.copyOf(file.bytes, 341), Arrays.copyOf(product.array(), 341));
     new RepairOrder(CLUSTER, file, 3).assertRebuilds();
     new RepairOrder(CLUSTER, file, 3).without(4, 5).assertRebuilds();
+  }
+
+  @Test
+  public void productInTurnsIsSentOnlyWhenItIsCalledFor() throws Exception {
+    Socket socket = connect();
+    try (HelperClient client =
+        HelperClient.inTurns(() -> DFSUtilClient.peerFromSocket(socket), request, validToken())) {
+      client.awaitProduct();
+      assertEquals(341, client.offeredBytes());
+      socket.shutdownOutput();
+      assertEquals(-1, socket.getInputStream().read());
+    }
+    assertEquals(0, counters.grown("BytesServed"));
+
+    Socket confused = connect();
+    try (HelperClient client =
+        HelperClient.inTurns(() -> DFSUtilClient.peerFromSocket(confused), request, validToken())) {
+      client.awaitProduct();
+      confused.getOutputStream().write(7);
+      ReplyReader reply = new ReplyReader(confused.getInputStream());
+      assertThat(assertThrows(HelperException.class, reply::read))
+          .hasMessageContaining("byte 7 is no call");
+    }
   }
 
   @Test

@@ -11,6 +11,7 @@ import io.hdfstwin.testing.DiskErrors;
 import io.hdfstwin.testing.Replica;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
+import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
@@ -25,9 +26,13 @@ import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.Options;
 import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.fs.permission.FsPermission;
+import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaHandler;
+import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsDatasetSpi;
 import org.apache.hadoop.test.Whitebox;
 import org.apache.hadoop.util.DataChecksum;
 import org.junit.Before;
@@ -221,6 +226,35 @@ public class RepairFaultsIT {
     order.assertRebuilt();
     assertEquals(1, counters.grown("RepairsCrossType"));
     assertEquals(failed, CLUSTER.twinCounter("RepairsFailed"));
+  }
+
+  @Test
+  public void staleReplicaOfAnotherIndexIsDeletedBeforeTheTargetTakesItsBlock() throws Exception {
+    RepairOrder order = order(4);
+    ExtendedBlock stale = order.block();
+    stale.setBlockId(stale.getBlockId() + 1);
+    stale.setGenerationStamp(stale.getGenerationStamp() - 1);
+    stale.setNumBytes(0);
+    FsDatasetSpi<?> dataset = order.target.getFSDataset();
+    try (ReplicaHandler handler = dataset.createRbw(StorageType.DISK, null, stale, false)) {
+      handler.getReplica()
+          .createStreams(true, DataChecksum.newDataChecksum(DataChecksum.Type.CRC32C, 512)).close();
+      dataset.finalizeBlock(stale, false);
+    }
+    File data = new Replica(order.target, stale).dataFile();
+    order.assertFails();
+    Await.until("the stale replica is gone", () -> !data.exists());
+    order.assertRebuilds();
+  }
+
+  /** Users' reads count for less than a group that one more failure would lose. */
+  @Test
+  public void onlyRepairsThatAreNotUrgentTakeTurns() throws Exception {
+    long calls = TAPS.calls();
+    order(0).without(1, 13).assertRebuilds();
+    assertEquals(calls, TAPS.calls());
+    order(0).without(1).assertRebuilds();
+    assertEquals("One for each helper and stripe", calls + 6 * 10, TAPS.calls());
   }
 
   /** HDFS-16776. */

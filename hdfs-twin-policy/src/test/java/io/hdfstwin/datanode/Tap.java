@@ -12,7 +12,6 @@ import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
-import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.net.NetUtils;
 import org.apache.hadoop.util.Daemon;
 
@@ -24,6 +23,7 @@ final class Tap implements Closeable {
   private final ServerSocket listener = new ServerSocket();
   private final ExecutorService threads = Executors.newCachedThreadPool(new Daemon.DaemonFactory());
   private final AtomicLong sent = new AtomicLong();
+  private final AtomicLong calls = new AtomicLong();
   private final AtomicReference<Fault> fault = new AtomicReference<>();
   private volatile long faultAt;
 
@@ -45,6 +45,11 @@ final class Tap implements Closeable {
     return sent.get();
   }
 
+  /** The single bytes that the node has received, with which a target calls for a product. */
+  long calls() {
+    return calls.get();
+  }
+
   void reset() {
     sent.set(0);
     fault.set(null);
@@ -59,8 +64,14 @@ final class Tap implements Closeable {
   private Void relay(Socket accepted, int port) throws Exception {
     try (Socket asker = accepted;
         Socket node = new Socket(InetAddress.getLoopbackAddress(), port)) {
+      asker.setTcpNoDelay(true);
+      node.setTcpNoDelay(true);
       Future<?> askerGone = threads.submit(() -> {
-        IOUtils.copyBytes(asker.getInputStream(), node.getOutputStream(), 4096, false);
+        byte[] asked = new byte[4096];
+        for (int read; (read = asker.getInputStream().read(asked)) > 0; ) {
+          calls.addAndGet(read == 1 ? 1 : 0);
+          node.getOutputStream().write(asked, 0, read);
+        }
         node.shutdownOutput();
         return null;
       });

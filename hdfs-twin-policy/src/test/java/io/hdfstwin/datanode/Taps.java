@@ -38,6 +38,11 @@ final class Taps extends ExternalResource {
     return byPort.values().stream().mapToLong(Tap::sent).sum();
   }
 
+  /** The products that targets have called for. */
+  long calls() {
+    return byPort.values().stream().mapToLong(Tap::calls).sum();
+  }
+
   @Override
   protected void after() {
     cluster.close();
