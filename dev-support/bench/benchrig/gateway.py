@@ -8,8 +8,10 @@ BLOCK_BYTES = 128 * MIB
 PREAD_BYTES = 64 * 1024
 PREADS = 100
 LOCATION_CALLS = 3000
-#: Two data blocks and a block of Type 1 that has their bytes, so that every stripe is decoded.
+#: Two data blocks and a block of Type 1 that has their bytes, so that Type 1 has to be decoded.
 KILLED_INDICES = 0, 1, 8
+#: The label of a second file, which loses one data block and two of Type 1 with the same nodes.
+FROM_TYPE_0 = "twin-from-type-0"
 
 SERVED = {"dfs.twin.stock-clients.enabled": "true"}
 STOCK = "stock"
@@ -18,10 +20,10 @@ STOCK = "stock"
 def _warm_up(cluster, paths):
     """Each open picks another gateway, and each of those is a cold JVM."""
     cluster.network.shape(None)
-    for seed in range(12):
+    for seed in range(24):
         for path in paths.values():
             cluster.call("preadAnywhere", path, PREAD_BYTES, PREADS, -seed - 1, client=STOCK)
-            if seed % 2:
+            if seed % 4 == 0:
                 cluster.call("read", path, client=STOCK)
 
 
@@ -45,6 +47,25 @@ def _measure(cluster, options, paths, suffix):
                 "network_per_byte": sum(meter.received.values()) / (PREAD_BYTES * PREADS)}
 
 
+def _hosts_by_index(cluster, path):
+    # A block's index is the last four bits of its id.
+    return {int(replica["block"].split("_")[1]) % 16: replica["host"]
+            for replica in cluster.call("locate", path)}
+
+
+def _file_that_needs_type_0(cluster, options, doomed):
+    """Writes files until one has a data block and two plain Type 1 blocks on these hosts."""
+    path = f"/gateway/{FROM_TYPE_0}"
+    while True:
+        cluster.call("write", path, TWIN, options.file_mib * MIB, BLOCK_BYTES)
+        cluster.call("awaitWhole", path)
+        lost = sorted(index for index, host in _hosts_by_index(cluster, path).items()
+                      if host in doomed)
+        if lost[0] < 6 and lost[1] >= 7 and lost[2] < 13:
+            return path
+        cluster.call("delete", path)
+
+
 @on(Layout(datanodes=14, settings=SERVED, stock_clients=(STOCK,)))
 def gateway(cluster, options):
     """Reads by a client without the jar, healthy and with 3 DataNodes killed."""
@@ -52,16 +73,17 @@ def gateway(cluster, options):
     for scheme, path in paths.items():
         cluster.call("write", path, scheme, options.file_mib * MIB, BLOCK_BYTES)
     cluster.call("awaitWhole", "/gateway")
+    hosts = _hosts_by_index(cluster, paths[TWIN])
+    doomed = {hosts[index] for index in KILLED_INDICES}
+    second = _file_that_needs_type_0(cluster, options, doomed)
     cluster.flush_disks()
     yield from _measure(cluster, options, paths, "")
 
     # Safe mode keeps HDFS from repairing, should it notice.
     cluster.call("safeMode", "enter")
-    for replica in cluster.call("locate", paths[TWIN]):
-        # A block's index is the last four bits of its id.
-        if int(replica["block"].split("_")[1]) % 16 in KILLED_INDICES:
-            cluster.kill(replica["host"])
-    yield from _measure(cluster, options, paths, "-3-down")
+    for host in doomed:
+        cluster.kill(host)
+    yield from _measure(cluster, options, {**paths, FROM_TYPE_0: second}, "-3-down")
 
 
 def _locations(cluster, options, scheme):

@@ -1,6 +1,7 @@
 package io.hdfstwin.gateway;
 
 import io.hdfstwin.code.GroupLayout;
+import io.hdfstwin.code.ReadPlan;
 import io.hdfstwin.rawcoder.TwinCodecs;
 import io.hdfstwin.reader.GroupReader;
 import io.hdfstwin.reader.GroupSource;
@@ -23,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The replicas that one ticket names, for the length of one read. Slices share it. */
 final class Holders {
+  /** Enough for a cell on a slow link, and little to lose to each holder that is silent. */
+  private static final long HEAD_START_MILLIS = 50;
+
   private final DataNode self;
   private final Gateway gateway;
   private final ErasureCodingPolicy policy;
@@ -43,13 +47,13 @@ final class Holders {
 
   /** Reads the group's bytes from {@code start} to {@code end} into the target. */
   void read(long start, long end, ByteBuffer target) throws IOException {
-    try (SliceSource source = new SliceSource();
+    try (SliceSource source = new SliceSource(end - start > BufferBudget.SMALL);
         GroupReader reader = new GroupReader(source, group, end)) {
       reader.readToEnd(start, target);
     }
   }
 
-  /** Tells whether a cell on its own would need decoding, which a whole stripe gets for less. */
+  /** Tells whether a cell on its own would cost more than its bytes. A whole stripe never does. */
   boolean isCheaperByStripes() {
     Set<DatanodeInfo> avoided = avoided();
     BitSet live = group.live(node -> !avoided.contains(node));
@@ -59,11 +63,16 @@ final class Holders {
       int start = cell * layout.cellSize();
       int length = layout.storedLength(cell, 0);
       if (length > 0 && !group.planner(0, live).plan(start, start + length)
-          .filter(plan -> plan.decodings().isEmpty()).isPresent()) {
+          .filter(plan -> bytesFetched(plan) < length * 9L / 8).isPresent()) {
         return true;
       }
     }
     return false;
+  }
+
+  private static long bytesFetched(ReadPlan plan) {
+    return plan.nodes().stream().boxed().flatMap(index -> plan.ranges(index).stream())
+        .mapToLong(range -> range.end() - range.start()).sum();
   }
 
   private Set<DatanodeInfo> avoided() {
@@ -74,7 +83,21 @@ final class Holders {
 
   /** The source of one slice. It holds a turn to decode from when it needs one to its end. */
   private final class SliceSource implements GroupSource, AutoCloseable {
+    private final boolean bulk;
     private BufferBudget.@Nullable Cells cells;
+
+    SliceSource(boolean bulk) {
+      this.bulk = bulk;
+    }
+
+    /**
+     * Many holders at once would fill the queue of the gateway's inbound link, and so delay the
+     * acknowledgements for what it is sending to the client.
+     */
+    @Override
+    public long headStartMillis() {
+      return bulk ? HEAD_START_MILLIS : 0;
+    }
 
     @Override
     public String name() {

@@ -130,7 +130,9 @@ public final class GroupReader implements Closeable {
   private Map<Integer, IOException> execute(
       ReadSchedule current, ReadPlan plan, int stripe, Destination destination) throws IOException {
     try {
-      Map<Integer, IOException> failed = connect(current, plan, stripe);
+      // A holder sends as soon as it is asked, so those that take turns are not asked ahead.
+      Map<Integer, IOException> failed =
+          source.headStartMillis() > 0 ? Collections.emptyMap() : connect(current, plan, stripe);
       if (!failed.isEmpty()) {
         return failed;
       }
@@ -194,7 +196,7 @@ public final class GroupReader implements Closeable {
   private Map<Integer, IOException> inParallel(BitSet indices, ParallelReads.Task task)
       throws IOException {
     try {
-      return ParallelReads.run(source.threads(), indices, task);
+      return ParallelReads.run(source.threads(), source.headStartMillis(), indices, task);
     } finally {
       indices.stream().forEach(index -> cursors[index].count());
     }

@@ -18,6 +18,11 @@ public interface GroupSource {
   /** Runs the reads of a stripe side by side. The reader itself runs whatever this rejects. */
   Executor threads();
 
+  /** How long the read from one holder may take before the next one starts beside it. */
+  default long headStartMillis() {
+    return 0;
+  }
+
   /** Makes a decoder, which the reader closes. */
   StripeDecoder newDecoder(GroupLayout layout) throws IOException;
 

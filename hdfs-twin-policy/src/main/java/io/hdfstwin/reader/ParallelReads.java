@@ -10,11 +10,12 @@ import java.util.TreeMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs one task for each block index at once. It never returns, nor throws, while a task is still
- * running, so a late answer cannot reach a buffer that has been put to another use.
+ * Runs one task for each block index, side by side. It never returns, nor throws, while a task is
+ * still running, so a late answer cannot reach a buffer that has been put to another use.
  */
 final class ParallelReads {
   /** The work for one block index. */
@@ -27,18 +28,22 @@ final class ParallelReads {
   /**
    * Runs the tasks, the last of them on the calling thread.
    *
+   * @param headStartMillis how long each may take before the next one starts
    * @return the failures, by block index
    * @throws InterruptedIOException if the calling thread is interrupted; its flag stays set
    */
-  static Map<Integer, IOException> run(Executor pool, BitSet indices, Task task)
+  static Map<Integer, IOException> run(
+      Executor pool, long headStartMillis, BitSet indices, Task task)
       throws InterruptedIOException {
-    CountDownLatch finished = new CountDownLatch(indices.cardinality());
     List<Job> jobs = new ArrayList<>();
-    indices.stream().forEach(index -> jobs.add(new Job(index, task, finished)));
+    indices.stream().forEach(index -> jobs.add(new Job(index, task)));
     for (Job job : jobs) {
       start(job.index == indices.length() - 1 ? Runnable::run : pool, job);
+      if (headStartMillis > 0) {
+        giveHeadStart(job, headStartMillis);
+      }
     }
-    if (await(finished, jobs)) {
+    if (await(jobs)) {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("Interrupted while reading");
     }
@@ -65,12 +70,22 @@ final class ParallelReads {
     }
   }
 
+  private static void giveHeadStart(Job job, long millis) {
+    try {
+      job.finished.await(millis, TimeUnit.MILLISECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
   /** Waits for every job, and tells whether the wait was interrupted. */
-  private static boolean await(CountDownLatch finished, List<Job> jobs) {
+  private static boolean await(List<Job> jobs) {
     boolean interrupted = false;
     while (true) {
       try {
-        finished.await();
+        for (Job job : jobs) {
+          job.finished.await();
+        }
         return interrupted;
       } catch (InterruptedException e) {
         interrupted = true;
@@ -83,15 +98,14 @@ final class ParallelReads {
   private static final class Job implements Runnable {
     private final int index;
     private final Task task;
-    private final CountDownLatch finished;
+    private final CountDownLatch finished = new CountDownLatch(1);
     private @Nullable Thread runner;
     private boolean cancelled;
     private @Nullable Throwable failure;
 
-    Job(int index, Task task, CountDownLatch finished) {
+    Job(int index, Task task) {
       this.index = index;
       this.task = task;
-      this.finished = finished;
     }
 
     @Override
