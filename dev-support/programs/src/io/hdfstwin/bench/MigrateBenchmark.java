@@ -20,7 +20,8 @@ public final class MigrateBenchmark {
   private static final String POLICY = "TWIN-6-8-1024k";
   private static final String WORKERS = "4";
   private static final int ROUNDS = 3;
-  private static final int TOTAL_MIB = 192;
+  /** Enough that the compiler's work, which never quite ends, is a small part of a round. */
+  private static final int TOTAL_MIB = 576;
 
   private MigrateBenchmark() {}
 

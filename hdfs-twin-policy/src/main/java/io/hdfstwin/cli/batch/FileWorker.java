@@ -13,4 +13,9 @@ import org.apache.hadoop.classification.InterfaceAudience;
 public interface FileWorker extends Closeable {
   /** Reports trouble with the file as a finding. An exception ends the whole batch, or the task. */
   void process(WorkItem item, Results results) throws IOException;
+
+  /** How many threads call it for each of {@link WorkContext#threads}. */
+  default int callersPerThread() {
+    return 1;
+  }
 }

@@ -15,13 +15,16 @@ public final class WorkContext {
   public final JsonNode settings;
   /** Whether it runs in a task, where another attempt may be at the same files. */
   public final boolean inTask;
+  /** This process's {@code -threads}. */
+  public final int threads;
   private final @Nullable DataTransferThrottler throttler;
 
-  public WorkContext(DistributedFileSystem hdfs, JsonNode settings, boolean inTask,
+  public WorkContext(DistributedFileSystem hdfs, JsonNode settings, boolean inTask, int threads,
       @Nullable DataTransferThrottler throttler) {
     this.hdfs = hdfs;
     this.settings = settings;
     this.inTask = inTask;
+    this.threads = threads;
     this.throttler = throttler;
   }
 

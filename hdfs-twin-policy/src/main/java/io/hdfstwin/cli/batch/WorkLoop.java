@@ -45,9 +45,10 @@ final class WorkLoop {
       hdfs.initialize(URI.create(fileSystem), tuned(conf));
       try (FileWorker files = newWorker(hdfs)) {
         AtomicBoolean stopped = new AtomicBoolean();
-        Workers workers = new Workers(threads);
+        int callers = threads * files.callersPerThread();
+        Workers workers = new Workers(callers);
         try {
-          workers.runAll(Collections.<Callable<Boolean>>nCopies(threads, () -> {
+          workers.runAll(Collections.<Callable<Boolean>>nCopies(callers, () -> {
             try {
               drain(source, files, results, stopped);
             } catch (IOException | RuntimeException e) {
@@ -86,7 +87,7 @@ final class WorkLoop {
   }
 
   private FileWorker newWorker(DistributedFileSystem hdfs) throws IOException {
-    WorkContext context = new WorkContext(hdfs, settings, inTask,
+    WorkContext context = new WorkContext(hdfs, settings, inTask, threads,
         bytesPerSecond == 0 ? null : new DataTransferThrottler(bytesPerSecond));
     try {
       return Class.forName(worker).asSubclass(FileWorker.class).getConstructor(WorkContext.class)

@@ -122,7 +122,7 @@ final class Conversion {
     }
   }
 
-  /** Fills the copy and closes it. {@code progress} hears of each piece. */
+  /** Fills the copy. {@code progress} hears of each piece. */
   void write(DFSOutputStream out, LongConsumer progress) throws IOException {
     WriteGuard.attach(out);
     // Opened by a handle, the file keeps its access time.
@@ -146,7 +146,6 @@ final class Conversion {
         left -= count;
       }
     }
-    out.close();
   }
 
   /** Swaps the copy in, if it is the one that was written and is stored as asked. */

@@ -42,7 +42,7 @@ public final class MigrateCommand extends Command {
         "  -force          give long Reed-Solomon files another policy; stop their readers first",
         "  -dryRun         change nothing, and say what would be converted",
         "  -bandwidth MIB  MiB of file data a second, in all (default: no limit)",
-        "  -threads N      files at once (default " + DEFAULT_THREADS + "; in a task, 1)",
+        "  -threads N      files copied at once (default " + DEFAULT_THREADS + "; in a task, 1)",
         Batch.MAPREDUCE_HELP);
   }
 

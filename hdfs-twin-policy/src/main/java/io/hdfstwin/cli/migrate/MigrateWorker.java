@@ -5,6 +5,7 @@ import io.hdfstwin.cli.batch.Results;
 import io.hdfstwin.cli.batch.WorkContext;
 import io.hdfstwin.cli.batch.WorkItem;
 import io.hdfstwin.cli.frame.Text;
+import io.hdfstwin.client.ParallelClose;
 import io.hdfstwin.swap.CopyName;
 import java.io.IOException;
 import java.util.Optional;
@@ -35,6 +36,7 @@ public final class MigrateWorker implements FileWorker {
   private final CopyProtection protection;
   private final CompositeCrcs crcs;
   private final Copies copies;
+  private final CopySlots slots;
 
   public MigrateWorker(WorkContext context) throws IOException {
     this.context = context;
@@ -44,6 +46,13 @@ public final class MigrateWorker implements FileWorker {
     protection = new CopyProtection(context.hdfs);
     crcs = new CompositeCrcs(context.hdfs);
     copies = new Copies(client);
+    slots = new CopySlots(context.threads);
+  }
+
+  /** One file is copied while the one before it is synced, checked and swapped in. */
+  @Override
+  public int callersPerThread() {
+    return 2;
   }
 
   @Override
@@ -85,16 +94,20 @@ public final class MigrateWorker implements FileWorker {
     // Two attempts that remove a dead copy at once can hit the one that comes next.
     boolean secondChance = context.inTask;
     while (true) {
-      HdfsLocatedFileStatus file = client.getLocatedFileInfo(path, false);
-      if (file == null || !file.isFile()) {
-        return Fate.CHANGED;
+      Conversion conversion;
+      Fate fate;
+      try (CopySlots.Slot slot = slots.take()) {
+        HdfsLocatedFileStatus file = client.getLocatedFileInfo(path, false);
+        if (file == null || !file.isFile()) {
+          return Fate.CHANGED;
+        }
+        Target.Decision decision = target.decide(path, file);
+        if (decision.fate != Fate.CONVERTED) {
+          return decision.fate;
+        }
+        conversion = new Conversion(context, path, file, decision.policy);
+        fate = attempt(conversion, slot, progress);
       }
-      Target.Decision decision = target.decide(path, file);
-      if (decision.fate != Fate.CONVERTED) {
-        return decision.fate;
-      }
-      Conversion conversion = new Conversion(context, path, file, decision.policy);
-      Fate fate = attempt(conversion, progress);
       if (fate == Fate.CONVERTED) {
         results.count(Sum.BYTES_CONVERTED, conversion.length());
         results.count(Sum.DISK_BEFORE, conversion.diskBefore());
@@ -126,14 +139,15 @@ public final class MigrateWorker implements FileWorker {
     return file != null && file.isFile() && target.decide(path, file).fate == Fate.AS_WANTED;
   }
 
-  private Fate attempt(Conversion conversion, LongConsumer progress) throws IOException {
+  private Fate attempt(Conversion conversion, CopySlots.Slot slot, LongConsumer progress)
+      throws IOException {
     try {
       Optional<Fate> obstacle = conversion.obstacle();
       if (obstacle.isPresent()) {
         return obstacle.get();
       }
       protection.requireDataNodes(conversion.dataNodesNeeded());
-      return dryRun ? Fate.CONVERTED : convert(conversion, progress);
+      return dryRun ? Fate.CONVERTED : convert(conversion, slot, progress);
     } catch (IOException | RuntimeException e) {
       // A user's change breaks the reads in many ways, some of them unchecked, and is no failure.
       HdfsLocatedFileStatus now = client.getLocatedFileInfo(conversion.path, false);
@@ -144,7 +158,8 @@ public final class MigrateWorker implements FileWorker {
     }
   }
 
-  private Fate convert(Conversion conversion, LongConsumer progress) throws IOException {
+  private Fate convert(Conversion conversion, CopySlots.Slot slot, LongConsumer progress)
+      throws IOException {
     Optional<FileChecksum> crc = crcOf("cannot read it", conversion.path, conversion.length());
     Optional<DFSOutputStream> created = conversion.createCopy(crc);
     if (!created.isPresent()) {
@@ -155,6 +170,8 @@ public final class MigrateWorker implements FileWorker {
     Fate fate;
     try {
       conversion.write(out, progress);
+      slot.close();
+      ParallelClose.close(out);
       HdfsLocatedFileStatus written = protection.await(conversion.copy, () -> progress.accept(0));
       if (!crcOf("cannot check its copy", conversion.copy, conversion.length()).equals(crc)) {
         throw new IOException("its copy has another CRC than it has");

@@ -4,9 +4,11 @@ import java.io.IOException;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
+import java.util.ArrayList;
 import java.util.List;
 import org.apache.hadoop.classification.InterfaceAudience;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSOutputSummer;
 import org.apache.hadoop.hdfs.protocol.ErasureCodingPolicy;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
@@ -112,14 +114,18 @@ public final class StripedOutputAccess {
    *
    * @return the block that it would have written
    */
-  @SuppressWarnings("unchecked")
   public @Nullable LocatedBlock retire(int index) throws IOException {
     StripedDataStreamer streamer = stream.getStripedDataStreamer(index);
     // Or closing a stream whose streamers have all stopped would count this one as a success.
     streamer.getLastException().set(new IOException("Block " + index + " is not sent"));
     streamer.close(true);
-    ((List<StripedDataStreamer>) get("failedStreamers")).add(streamer);
+    failedStreamers().add(streamer);
     return coordinator().getFollowingBlocks().poll(index);
+  }
+
+  /** Hands on the bytes that are waiting for a checksum. Nothing may be written after it. */
+  public void flushLastChunk() throws IOException {
+    invoke(FSOutputSummer.class, stream, "flushBuffer", new Class<?>[0]);
   }
 
   /** Sends the stripe as the last of its group, waits for the acks, and deals with failures. */
@@ -138,16 +144,9 @@ public final class StripedOutputAccess {
   public void beginNextGroup() throws IOException {
     synchronized (stream) {
       for (int index = 0; index < streamers(); index++) {
-        call(stream, "setCurrentStreamer", int.class, index);
-        StripedDataStreamer streamer = stream.getStripedDataStreamer(index);
-        if (streamer.isHealthy() && streamer.getBytesCurBlock() > 0) {
-          stream.setCurrentPacketToEmpty();
-          streamer.queuePacket(stream.currentPacket);
-          stream.currentPacket = null;
-          streamer.setBytesCurBlock(0);
-        } else {
+        if (!queueLastPacket(index)) {
           // It has failed, or the group is too short for it. The next group replaces it.
-          streamer.close(true);
+          stream.getStripedDataStreamer(index).close(true);
           coordinator().getFollowingBlocks().poll(index);
         }
       }
@@ -155,6 +154,45 @@ public final class StripedOutputAccess {
       call(get("cellBuffers"), "clear");
       call(stream, "allocateNewBlock");
     }
+  }
+
+  /** After {@link #finishStripe}: finalizes the group's blocks, and waits for them. */
+  public void endBlocks() throws IOException {
+    synchronized (stream) {
+      List<StripedDataStreamer> ending = new ArrayList<>();
+      for (int index = 0; index < streamers(); index++) {
+        if (queueLastPacket(index)) {
+          ending.add(stream.getStripedDataStreamer(index));
+        }
+      }
+      call(get("cellBuffers"), "clear");
+      for (StripedDataStreamer streamer : ending) {
+        try {
+          streamer.waitForAckedSeqno(streamer.getLastQueuedSeqno());
+        } catch (IOException e) {
+          // As in a stock close, it is too late to rebuild the other pipelines.
+          DFSClient.LOG.warn("Cannot end a block of {}", path(), e);
+          streamer.close(true);
+        }
+        if (!streamer.isHealthy()) {
+          failedStreamers().add(streamer);
+        }
+      }
+    }
+  }
+
+  /** Returns false if the streamer has failed or has no bytes. */
+  private boolean queueLastPacket(int index) throws IOException {
+    call(stream, "setCurrentStreamer", int.class, index);
+    StripedDataStreamer streamer = stream.getStripedDataStreamer(index);
+    if (!streamer.isHealthy() || streamer.getBytesCurBlock() == 0) {
+      return false;
+    }
+    stream.setCurrentPacketToEmpty();
+    streamer.queuePacket(stream.currentPacket);
+    stream.currentPacket = null;
+    streamer.setBytesCurBlock(0);
+    return true;
   }
 
   /** Stops every streamer. Later writes, and {@code close()}, then throw with this message. */
@@ -165,6 +203,11 @@ public final class StripedOutputAccess {
       streamer.getLastException().set(new IOException(message));
       streamer.close(true);
     }
+  }
+
+  @SuppressWarnings("unchecked")
+  private List<StripedDataStreamer> failedStreamers() throws IOException {
+    return (List<StripedDataStreamer>) get("failedStreamers");
   }
 
   private int streamers() {
@@ -190,18 +233,18 @@ public final class StripedOutputAccess {
   }
 
   private static @Nullable Object call(Object target, String name) throws IOException {
-    return invoke(target, name, new Class<?>[0]);
+    return invoke(target.getClass(), target, name, new Class<?>[0]);
   }
 
   private static void call(Object target, String name, Class<?> type, Object argument)
       throws IOException {
-    invoke(target, name, new Class<?>[] {type}, argument);
+    invoke(target.getClass(), target, name, new Class<?>[] {type}, argument);
   }
 
-  private static @Nullable Object invoke(
-      Object target, String name, Class<?>[] types, Object... arguments) throws IOException {
+  private static @Nullable Object invoke(Class<?> owner, Object target, String name,
+      Class<?>[] types, Object... arguments) throws IOException {
     try {
-      Method method = target.getClass().getDeclaredMethod(name, types);
+      Method method = owner.getDeclaredMethod(name, types);
       method.setAccessible(true);
       return method.invoke(target, arguments);
     } catch (InvocationTargetException e) {

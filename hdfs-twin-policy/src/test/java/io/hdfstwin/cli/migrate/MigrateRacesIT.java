@@ -261,7 +261,7 @@ public class MigrateRacesIT {
       public void report(Finding finding) {}
     };
     try (MigrateWorker worker = new MigrateWorker(
-        new WorkContext(fs, JsonNodeFactory.instance.objectNode(), false, null))) {
+        new WorkContext(fs, JsonNodeFactory.instance.objectNode(), false, 1, null))) {
       worker.process(new WorkItem("" + file, 0), results);
     }
     assertThat(fates).hasSize(1);
