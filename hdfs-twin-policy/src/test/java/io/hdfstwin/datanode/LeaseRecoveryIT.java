@@ -1,5 +1,6 @@
 package io.hdfstwin.datanode;
 
+import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.Assert.assertEquals;
 
 import io.hdfstwin.testing.Await;
@@ -181,6 +182,23 @@ public class LeaseRecoveryIT {
     }
     manager.successfulBlockRecovery(stored); // Or the next attempt waits for 30 heartbeats.
     assertKeeps(3 * STRIPE, file);
+  }
+
+  @Test
+  public void holderThatHasRestartedSinceTheLastRecoveryIsNotTakenForSilent() throws Exception {
+    StoredFile next = abandon(TWIN, STRIPE, index -> CELL);
+    assertKeeps(STRIPE, abandon(TWIN, STRIPE, index -> CELL));
+    // Two, as one may lead the recovery, and would not call itself.
+    CLUSTER.stop(CLUSTER.cluster().getDataNodes().subList(0, 2).toArray(new DataNode[0]));
+    CLUSTER.restartStopped();
+    GenericTestUtils.LogCapturer log =
+        GenericTestUtils.LogCapturer.captureLogs(LoggerFactory.getLogger(GroupRecovery.class));
+    try {
+      assertKeeps(STRIPE, next);
+    } finally {
+      log.stopCapturing();
+    }
+    assertThat(log.getOutput()).contains("can keep").doesNotContain("gives no answer");
   }
 
   @Test

@@ -1,14 +1,10 @@
 package io.hdfstwin.datanode;
 
 import static org.junit.Assert.assertEquals;
-import static org.junit.Assert.assertTrue;
 
+import io.hdfstwin.testing.Realm;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
-import java.io.File;
-import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.minikdc.MiniKdc;
-import org.apache.hadoop.security.UserGroupInformation;
 import org.junit.Rule;
 import org.junit.Test;
 import org.junit.rules.TemporaryFolder;
@@ -41,29 +37,10 @@ public class SecureRepairIT {
 
   @Test
   public void underKerberosAndSaslPrivacy() throws Exception {
-    MiniKdc kdc = new MiniKdc(MiniKdc.createConf(), folder.newFolder());
-    kdc.start();
-    try {
-      File keytab = new File(folder.getRoot(), "hdfs.keytab");
-      kdc.createPrincipal(keytab, "hdfs/localhost", "HTTP/localhost");
-      TwinCluster cluster = RepairOrder.idleCluster(9)
-          .with("hadoop.security.authentication", "kerberos")
-          .with("hadoop.security.auth_to_local", "RULE:[2:$1] RULE:[1:$1]")
-          .with("dfs.data.transfer.protection", "privacy")
-          .with("dfs.web.authentication.kerberos.principal", "HTTP/localhost@" + kdc.getRealm())
-          // In place of HTTPS for the web pages, which play no part here.
-          .with("ignore.secure.ports.for.testing", true);
-      for (String daemon : new String[] {"dfs.namenode.", "dfs.datanode."}) {
-        cluster.with(daemon + "kerberos.principal", "hdfs/localhost@" + kdc.getRealm())
-            .with(daemon + "keytab.file", keytab);
-      }
-      UserGroupInformation.setConfiguration(cluster.conf());
-      assertTrue(UserGroupInformation.isSecurityEnabled());
+    TwinCluster cluster = RepairOrder.idleCluster(9);
+    try (Realm realm = new Realm(folder.newFolder())) {
+      realm.secure(cluster);
       assertRepairs(cluster);
-    } finally {
-      kdc.stop();
-      UserGroupInformation.reset();
-      UserGroupInformation.setConfiguration(new Configuration());
     }
   }
 }

@@ -1,6 +1,7 @@
 package io.hdfstwin.gateway;
 
 import io.hdfstwin.plainview.StockClients;
+import io.hdfstwin.testing.Await;
 import io.hdfstwin.testing.TwinCluster;
 import java.io.IOException;
 import java.util.Arrays;
@@ -57,6 +58,11 @@ final class GatewayCluster extends TwinCluster {
       links.suspects().forEach(links::recovered);
     }
     serveStockClients(true);
+  }
+
+  void awaitIdle() throws Exception {
+    Await.until("every read has given back its place and its buffers",
+        () -> metric("ReadsInProgress") + metric("BufferBytes") == 0);
   }
 
   /** As a restart of the NameNode with another setting would. */

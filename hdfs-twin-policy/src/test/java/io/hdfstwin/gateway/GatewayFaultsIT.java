@@ -75,8 +75,7 @@ public class GatewayFaultsIT {
   @After
   public void heal() throws Exception {
     CLUSTER.heal();
-    Await.until("every read has given back its place and its buffers",
-        () -> CLUSTER.metric("ReadsInProgress") + CLUSTER.metric("BufferBytes") == 0);
+    CLUSTER.awaitIdle();
   }
 
   /** Each node is dead from the start or dies at a random byte, as a holder or as the gateway. */

@@ -85,8 +85,7 @@ public class GatewayIT {
   @After
   public void heal() throws Exception {
     CLUSTER.heal();
-    Await.until("every read has given back its place and its buffers",
-        () -> CLUSTER.metric("ReadsInProgress") + CLUSTER.metric("BufferBytes") == 0);
+    CLUSTER.awaitIdle();
   }
 
   @Test

@@ -7,11 +7,11 @@ import static org.junit.Assert.assertTrue;
 import io.hdfstwin.client.Reads;
 import io.hdfstwin.plainview.StockClients;
 import io.hdfstwin.testing.Extended;
+import io.hdfstwin.testing.Realm;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
 import java.io.File;
 import java.io.IOException;
-import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FileChecksum;
 import org.apache.hadoop.fs.Options;
@@ -21,8 +21,6 @@ import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenIdentifier;
 import org.apache.hadoop.hdfs.security.token.block.BlockTokenSecretManager;
 import org.apache.hadoop.hdfs.security.token.block.InvalidBlockTokenException;
-import org.apache.hadoop.minikdc.MiniKdc;
-import org.apache.hadoop.security.UserGroupInformation;
 import org.apache.hadoop.security.token.Token;
 import org.junit.Rule;
 import org.junit.Test;
@@ -103,28 +101,9 @@ public class SecureGatewayIT {
 
   @Test
   public void underKerberosAndSaslPrivacy() throws Exception {
-    MiniKdc kdc = new MiniKdc(MiniKdc.createConf(), folder.newFolder());
-    kdc.start();
-    try (TwinCluster cluster = secured()) {
-      File keytab = new File(folder.getRoot(), "hdfs.keytab");
-      kdc.createPrincipal(keytab, "hdfs/localhost", "HTTP/localhost");
-      cluster.with("hadoop.security.authentication", "kerberos")
-          .with("hadoop.security.auth_to_local", "RULE:[2:$1] RULE:[1:$1]")
-          .with("dfs.data.transfer.protection", "privacy")
-          .with("dfs.web.authentication.kerberos.principal", "HTTP/localhost@" + kdc.getRealm())
-          // In place of HTTPS for the web pages, which play no part here.
-          .with("ignore.secure.ports.for.testing", true);
-      for (String daemon : new String[] {"dfs.namenode.", "dfs.datanode."}) {
-        cluster.with(daemon + "kerberos.principal", "hdfs/localhost@" + kdc.getRealm())
-            .with(daemon + "keytab.file", keytab);
-      }
-      UserGroupInformation.setConfiguration(cluster.conf());
-      assertTrue(UserGroupInformation.isSecurityEnabled());
+    try (Realm realm = new Realm(folder.newFolder()); TwinCluster cluster = secured()) {
+      realm.secure(cluster);
       assertGuarded(cluster.start());
-    } finally {
-      kdc.stop();
-      UserGroupInformation.reset();
-      UserGroupInformation.setConfiguration(new Configuration());
     }
   }
 }

@@ -18,7 +18,7 @@ import org.apache.hadoop.hdfs.NameNodeProxiesClient;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 
 /** Hadoop's own client in a JVM that has the agent: its calls have the marker taken off again. */
-final class StockFileSystem extends FileSystemAccess {
+public final class StockFileSystem extends FileSystemAccess {
   /** Connects, with settings given as pairs of key and value. */
   StockFileSystem(URI uri, Configuration base, Object... settings) throws IOException {
     Configuration conf = new Configuration(base);
@@ -31,7 +31,7 @@ final class StockFileSystem extends FileSystemAccess {
     initialize(uri, conf);
   }
 
-  StockFileSystem(TwinCluster cluster, Object... settings) throws IOException {
+  public StockFileSystem(TwinCluster cluster, Object... settings) throws IOException {
     this(cluster.fs().getUri(), cluster.conf(), settings);
   }
 
@@ -52,7 +52,7 @@ final class StockFileSystem extends FileSystemAccess {
     return getClient().getLocatedBlocks(file.path.toString(), 0).get(0);
   }
 
-  void assertReads(StoredFile file) throws IOException {
+  public void assertReads(StoredFile file) throws IOException {
     try (FSDataInputStream in = open(file.path)) {
       Reads.assertNext(file.bytes, in, file.bytes.length);
       assertEquals(-1, in.read());

@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.hdfs.MiniDFSNNTopology;
+import org.apache.hadoop.hdfs.protocol.Block;
 import org.junit.Rule;
 import org.junit.Test;
 
@@ -51,6 +52,21 @@ public class RepairSchedulingIT {
     assertEquals("[CROSS_TYPE 1, CROSS_TYPE 9]", Order.summary(cluster.settle()));
     twoCells.assertWholeAndApart();
     assertEquals(5, cluster.metric("RepairsScheduledCrossType"));
+  }
+
+  @Test
+  public void nodeWithAReplicaThatTheWriterAbandonedIsATargetIfThereIsNoOther() throws Exception {
+    ScriptedGroup group = cluster.start(7, 7).open(ScriptedCluster.TWIN, ScriptedCluster.FULL);
+    Block abandoned = group.internal(3);
+    abandoned.setGenerationStamp(abandoned.getGenerationStamp() - 1);
+    group.targets.get(3).receive(abandoned, null);
+    assertTrue(group.store(IntStream.range(0, 14).filter(index -> index != 3).toArray()).close());
+    assertEquals(13, group.located().getLocations().length);
+    List<Order> orders = cluster.awaitOrders();
+    assertEquals("[CROSS_TYPE 3]", Order.summary(orders));
+    group.targets.get(3).delete(abandoned.getBlockId());
+    finish(orders);
+    assertEquals(14, group.located().getLocations().length);
   }
 
   @Test

@@ -7,6 +7,8 @@ import static org.junit.Assert.assertTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.hdfstwin.gateway.StockFileSystem;
+import io.hdfstwin.plainview.StockClients;
 import io.hdfstwin.testing.Await;
 import io.hdfstwin.testing.Extended;
 import io.hdfstwin.testing.StoredFile;
@@ -17,6 +19,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
@@ -93,6 +96,20 @@ public class RollingUpgradeIT {
         assertBothRead(file);
       });
       MIXED.awaitAllBlocks(file);
+    }
+  }
+
+  @Test
+  public void stockClientPassesOverOldNodesThatAreNoGateways() throws Exception {
+    StoredFile file = MIXED.writeAsRelease("/stock/file", GROUPS);
+    Configuration nameNode = MIXED.cluster().cluster().getNameNode().getConf();
+    nameNode.setBoolean(StockClients.ENABLED_KEY, true);
+    try (StockFileSystem stock = new StockFileSystem(MIXED.cluster())) {
+      assertThat(stock.getClient().getLocatedBlocks(file.path.toString(), 0, file.bytes.length)
+          .getLocatedBlocks()).noneMatch(LocatedBlock::isStriped).anyMatch(MIXED::isOnOldNode);
+      stock.assertReads(file);
+    } finally {
+      nameNode.setBoolean(StockClients.ENABLED_KEY, false);
     }
   }
 
