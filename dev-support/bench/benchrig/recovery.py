@@ -4,6 +4,7 @@ Sizes are a sixteenth of a real cluster's: blocks of 8 MiB, cells of 64 KiB, and
 64 MiB, as many in each octave.
 """
 
+import statistics
 import time
 
 from . import MIB, REPLICATION, RigError
@@ -15,7 +16,7 @@ BLOCK_BYTES = 8 * MIB
 LEAST_FILE_BYTES = 64 * 1024
 GREATEST_FILE_BYTES = 64 * MIB
 READ_BYTES = 256 * 1024
-QUIET_READ_SECONDS = 4
+QUIET_READ_SECONDS = 10
 
 
 def _layout(racks):
@@ -39,8 +40,17 @@ def _mean_read_seconds(cluster, meanwhile):
     return cluster.call("stopReads", client="reader")
 
 
-def _lose_node(cluster, victim, rate, quiet_read_seconds):
-    lost_blocks, lost_bytes = cluster.call("heldBy", "/data", victim)
+def _typical_node(cluster):
+    """The live DataNode whose bytes are nearest the mean, with its blocks and bytes."""
+    held = {host: cluster.call("heldBy", "/data", host)
+            for host in cluster.datanodes if host in cluster.processes}
+    mean = statistics.mean(size for _, size in held.values())
+    host = min(held, key=lambda name: abs(held[name][1] - mean))
+    return host, *held[host]
+
+
+def _lose_node(cluster, rate, quiet_read_seconds):
+    victim, lost_blocks, lost_bytes = _typical_node(cluster)
     if not lost_blocks:
         raise RigError(f"{victim} holds nothing; raise --data-mib")
     cluster.kill(victim)
@@ -79,8 +89,8 @@ def _recover(cluster, options, row):
         # The NameNode and the client that watches it keep their speed.
         cluster.network.shape(options.recovery_rate, cluster.datanodes + ["reader"])
         quiet = _mean_read_seconds(cluster, lambda: time.sleep(QUIET_READ_SECONDS))
-        for victim in cluster.datanodes[:options.repeats]:
-            yield row, scheme, _lose_node(cluster, victim, options.recovery_rate, quiet)
+        for _ in range(options.repeats):
+            yield row, scheme, _lose_node(cluster, options.recovery_rate, quiet)
         cluster.call("delete", "/data")
 
 
