@@ -18,6 +18,7 @@ final class HookTable {
   /** The hooks in hadoop-hdfs, which a client's JVM may not have. */
   static List<Hook> server() {
     List<Hook> hooks = new ArrayList<>(NameNodeHooks.hooks());
+    hooks.addAll(ReportHooks.hooks());
     hooks.addAll(PlacementHooks.hooks());
     hooks.addAll(PipelineHooks.hooks());
     hooks.addAll(DataNodeHooks.hooks());

@@ -1,5 +1,7 @@
 package io.hdfstwin.client;
 
+import static org.junit.Assert.assertTrue;
+
 import io.hdfstwin.testing.Await;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
@@ -11,11 +13,12 @@ import org.apache.hadoop.fs.CreateFlag;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.DFSOutputStream;
-import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.protocol.ExtendedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.server.common.DataNodeLockManager.LockLevel;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.datanode.DataNodeTestUtils;
+import org.apache.hadoop.hdfs.server.datanode.ReplicaInfo;
 import org.apache.hadoop.hdfs.server.datanode.fsdataset.FsDatasetSpi;
 import org.apache.hadoop.util.Daemon;
 import org.junit.ClassRule;
@@ -75,6 +78,7 @@ public class ParallelCloseIT {
       ParallelClose.close(out);
       return null;
     });
+    ReplicaInfo replica = DataNodeTestUtils.fetchReplicaInfo(holder, pool, first.getBlockId());
     AutoCloseable lock = holder.getDataSetLockManager().writeLock(LockLevel.BLOCK_POOl, pool);
     try {
       new Daemon(closing).start();
@@ -82,7 +86,7 @@ public class ParallelCloseIT {
           .filter(node -> node != holder).allMatch(node -> LongStream.range(1, 8)
               .anyMatch(index -> node.getFSDataset().isValidBlock(new ExtendedBlock(
                   pool, first.getBlockId() + index, 0, first.getGenerationStamp())))));
-      dataset.invalidate(pool, new Block[] {first.getLocalBlock()});
+      assertTrue(replica.deleteBlockData());
     } finally {
       lock.close();
     }

@@ -1,0 +1,62 @@
+package io.hdfstwin.agent;
+
+import io.hdfstwin.namenode.BlockReports;
+import java.util.Arrays;
+import java.util.List;
+import net.bytebuddy.asm.Advice;
+import org.apache.hadoop.hdfs.protocol.Block;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
+import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
+import org.apache.hadoop.hdfs.server.common.HdfsServerConstants.ReplicaState;
+import org.jspecify.annotations.Nullable;
+
+/** The hooks by which the NameNode lists only the twin replicas that DataNodes have. */
+@SuppressWarnings("UnusedVariable") // Advice changes an argument or a result by assigning to it.
+final class ReportHooks {
+  private static final String MANAGER = NameNodeHooks.MANAGER;
+
+  private ReportHooks() {
+  }
+
+  static List<Hook> hooks() {
+    return Arrays.asList(
+        Hook.on(MANAGER, "processQueuedMessages", "Iterable")
+            .advise(Queued.class, "keep a standby from listing a replica that was deleted"),
+        Hook.on(MANAGER, "processAndHandleReportedBlock", "DatanodeStorageInfo", "Block",
+                "ReplicaState", "DatanodeDescriptor")
+            .advise(Received.class, "list a node for the index that it has just received"),
+        Hook.on(MANAGER, "processReportedBlock", "DatanodeStorageInfo", "Block", "ReplicaState",
+                "Collection", "Collection", "Collection", "Collection")
+            .advise(Listed.class, "let no index in a full report vouch for another"));
+  }
+
+  static final class Queued {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.This BlockManager manager,
+        @Advice.Argument(value = 0, readOnly = false) Iterable<?> reports) {
+      reports = BlockReports.withoutDeleted(manager, reports);
+    }
+  }
+
+  static final class Received {
+    @Advice.OnMethodEnter
+    static void enter(@Advice.This BlockManager manager,
+        @Advice.Argument(0) DatanodeStorageInfo storage, @Advice.Argument(1) Block reported,
+        @Advice.Argument(2) ReplicaState state) {
+      BlockReports.makeWay(manager, storage, reported, state);
+    }
+  }
+
+  /** The caller takes the storage off every group that was not returned to it. */
+  static final class Listed {
+    @Advice.OnMethodExit
+    static void exit(@Advice.Argument(0) DatanodeStorageInfo storage,
+        @Advice.Argument(1) Block reported,
+        @Advice.Return(readOnly = false) @Nullable BlockInfo group) {
+      if (BlockReports.contradicts(group, storage, reported)) {
+        group = null;
+      }
+    }
+  }
+}
