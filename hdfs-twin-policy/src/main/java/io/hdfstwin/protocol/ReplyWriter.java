@@ -6,6 +6,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
+import java.nio.channels.ClosedChannelException;
 import java.nio.channels.WritableByteChannel;
 import java.nio.charset.StandardCharsets;
 import java.util.zip.CRC32;
@@ -98,7 +99,10 @@ public final class ReplyWriter {
 
   private void write(ByteBuffer bytes) throws IOException {
     while (bytes.hasRemaining()) {
-      channel.write(bytes);
+      // Hadoop's stream returns -1 once the DataNode has closed it.
+      if (channel.write(bytes) < 0) {
+        throw new ClosedChannelException();
+      }
     }
     out.flush();
     lastSent = Time.monotonicNow();
