@@ -7,45 +7,45 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
+import org.apache.hadoop.util.Time;
 
 /** The tasks of one group that have failed since it last needed nothing. */
 final class FailedAttempts {
-  private static final int MAX_DOUBLINGS = 6;
   private static final int MAX_TARGETS = 64;
   /** A rack with this many targets that took a task and stored nothing may have more of them. */
   private static final int TARGETS_PER_BAD_RACK = 2;
 
   private final Set<DatanodeDescriptor> targets = new HashSet<>();
   private final Map<String, Integer> racks = new HashMap<>();
-  private int repairRounds;
-  private int moveRounds;
+  private final Backoff repairs = new Backoff();
+  private final Backoff moves = new Backoff();
 
   /** Notes tasks that were found to have failed at one time. */
   void add(List<Task> failed, Predicate<DatanodeDescriptor> isGone) {
     if (targets.size() >= MAX_TARGETS) {
       forgetTargets();
     }
+    long now = Time.monotonicNow();
     for (Task task : failed) {
+      backoff(task).failed(task.created, now);
       if (targets.add(task.targetNode()) && !isGone.test(task.targetNode())) {
         racks.merge(task.targetNode().getNetworkLocation(), 1, Integer::sum);
       }
-    }
-    if (failed.get(0).kind() == Task.Kind.MOVE) {
-      moveRounds++;
-    } else {
-      repairRounds++;
     }
   }
 
   /** How often repairs have failed, one after another. */
   int repairRounds() {
-    return repairRounds;
+    return repairs.rounds();
   }
 
-  /** Every second failure doubles the wait, so that a task which cannot succeed does not spin. */
+  /** How often the wait for such a task has doubled. */
   int doublings(Task task) {
-    return Math.min(
-        MAX_DOUBLINGS, (task.kind() == Task.Kind.MOVE ? moveRounds : repairRounds) / 2);
+    return backoff(task).doublings();
+  }
+
+  private Backoff backoff(Task task) {
+    return task.kind() == Task.Kind.MOVE ? moves : repairs;
   }
 
   boolean hasTargets() {
