@@ -56,6 +56,11 @@ public final class Planner {
     return (int) Math.min(failures, Integer.MAX_VALUE);
   }
 
+  /** Whether one more failure among these nodes could lose the message, or it is lost already. */
+  public boolean isAtRisk(BitSet live) {
+    return failuresToLoss(live) <= 1;
+  }
+
   /** Live nodes of this type that give the message, with none to spare. Prefers low indices. */
   public Optional<BitSet> feasibleSet(int type, BitSet live) {
     return feasibleSet(type, live.stream().toArray());

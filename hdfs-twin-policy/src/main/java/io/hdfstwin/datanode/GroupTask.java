@@ -43,7 +43,7 @@ final class GroupTask {
   boolean isUrgent() {
     BitSet held = new BitSet();
     holders.keySet().forEach(held::set);
-    return layout.planner().failuresToLoss(held) <= 1;
+    return layout.planner().isAtRisk(held);
   }
 
   /** Room for any cell of the group. A group of one small cell needs less than the cell size. */

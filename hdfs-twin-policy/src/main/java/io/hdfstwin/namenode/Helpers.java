@@ -62,7 +62,7 @@ final class Helpers {
 
   /** Whether one more failure among the nodes that are heard from could lose the group. */
   boolean isUrgent() {
-    return state.planner.failuresToLoss(fresh) <= 1;
+    return state.planner.isAtRisk(fresh);
   }
 
   boolean canRebuild(int index) {
