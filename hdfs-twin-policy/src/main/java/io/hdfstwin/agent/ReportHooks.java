@@ -7,11 +7,12 @@ import net.bytebuddy.asm.Advice;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockInfo;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockManager;
+import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeDescriptor;
 import org.apache.hadoop.hdfs.server.blockmanagement.DatanodeStorageInfo;
 import org.apache.hadoop.hdfs.server.common.HdfsServerConstants.ReplicaState;
 import org.jspecify.annotations.Nullable;
 
-/** The hooks by which the NameNode lists only the twin replicas that DataNodes have. */
+/** The hooks by which the NameNode lists exactly the twin replicas that DataNodes have. */
 @SuppressWarnings("UnusedVariable") // Advice changes an argument or a result by assigning to it.
 final class ReportHooks {
   private static final String MANAGER = NameNodeHooks.MANAGER;
@@ -26,6 +27,8 @@ final class ReportHooks {
         Hook.on(MANAGER, "processAndHandleReportedBlock", "DatanodeStorageInfo", "Block",
                 "ReplicaState", "DatanodeDescriptor")
             .advise(Received.class, "list a node for the index that it has just received"),
+        Hook.on(MANAGER, "removeStoredBlock", "DatanodeStorageInfo", "Block", "DatanodeDescriptor")
+            .advise(Deleted.class, "keep the deletion of one index from taking another with it"),
         Hook.on(MANAGER, "processReportedBlock", "DatanodeStorageInfo", "Block", "ReplicaState",
                 "Collection", "Collection", "Collection", "Collection")
             .advise(Listed.class, "let no index in a full report vouch for another"));
@@ -35,7 +38,7 @@ final class ReportHooks {
     @Advice.OnMethodEnter
     static void enter(@Advice.This BlockManager manager,
         @Advice.Argument(value = 0, readOnly = false) Iterable<?> reports) {
-      reports = BlockReports.withoutDeleted(manager, reports);
+      reports = BlockReports.toApply(manager, reports);
     }
   }
 
@@ -45,6 +48,14 @@ final class ReportHooks {
         @Advice.Argument(0) DatanodeStorageInfo storage, @Advice.Argument(1) Block reported,
         @Advice.Argument(2) ReplicaState state) {
       BlockReports.makeWay(manager, storage, reported, state);
+    }
+  }
+
+  static final class Deleted {
+    @Advice.OnMethodEnter(skipOn = Advice.OnNonDefaultValue.class)
+    static boolean enter(@Advice.This BlockManager manager, @Advice.Argument(1) Block deleted,
+        @Advice.Argument(2) DatanodeDescriptor node) {
+      return BlockReports.deletesAnother(manager, node, deleted);
     }
   }
 

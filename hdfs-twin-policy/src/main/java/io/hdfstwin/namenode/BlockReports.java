@@ -2,9 +2,10 @@ package io.hdfstwin.namenode;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
+import java.util.stream.IntStream;
 import org.apache.hadoop.classification.InterfaceAudience;
 import org.apache.hadoop.hdfs.protocol.Block;
 import org.apache.hadoop.hdfs.server.blockmanagement.BlockIdManager;
@@ -20,8 +21,9 @@ import org.apache.hadoop.hdfs.util.StripedBlockUtil;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the NameNode from listing a replica that is gone. Such a one makes a degraded group look
- * healthy, and can have the only real replica of its index deleted as excess.
+ * Keeps the NameNode from taking a report of one index of a twin group for another. A replica that
+ * is listed and gone makes a degraded group look healthy, and can have the only real replica of its
+ * index deleted as excess. One that exists and is not listed keeps its node from repairing it.
  */
 @InterfaceAudience.Private
 public final class BlockReports {
@@ -62,24 +64,50 @@ public final class BlockReports {
   }
 
   /**
-   * A standby's queued reports, without those of twin replicas that were deleted later. It puts a
-   * report off again until the edits reach its generation stamp, but not the deletion that follows.
+   * Whether a deletion is of another index than the node is listed for. Stock HDFS would forget the
+   * listed one. A standby cannot tell until its edits have reached the replica's generation.
    */
-  public static Iterable<?> withoutDeleted(BlockManager manager, Iterable<?> queued) {
-    List<Object> kept = new ArrayList<>();
-    queued.forEach(kept::add);
-    Set<List<Object>> deleted = new HashSet<>();
-    for (int i = kept.size() - 1; i >= 0; i--) {
-      QueuedReportAccess report = new QueuedReportAccess(kept.get(i));
-      if (GroupState.isTwin(manager.getStoredBlock(report.block()))) {
-        List<Object> replica = Arrays.asList(report.storage(), report.block().getBlockId());
-        if (report.isDeletion()) {
-          deleted.add(replica);
-        } else if (deleted.contains(replica)) {
-          kept.remove(i);
-        }
-      }
+  public static boolean deletesAnother(
+      BlockManager manager, DatanodeDescriptor node, Block deleted) {
+    BlockInfo group = BlockIdManager.isStripedBlockID(deleted.getBlockId())
+        ? manager.getStoredBlock(deleted) : null;
+    if (group == null || !GroupState.isTwin(group)
+        || deleted.getGenerationStamp() > group.getGenerationStamp()) {
+      return false;
     }
-    return kept;
+    return Arrays.stream(node.getStorageInfos())
+        .anyMatch(storage -> contradicts(group, storage, deleted));
+  }
+
+  /**
+   * Those of a standby's queued reports that are to be applied. It puts a report off again until
+   * the edits reach its generation stamp, but not the deletion that follows, so twin replicas that
+   * were deleted later are left out. Each deletion is judged only when its turn has come.
+   */
+  public static Iterable<?> toApply(BlockManager manager, Iterable<?> queued) {
+    Map<List<Object>, Integer> lastDeletions = new HashMap<>();
+    int position = 0;
+    for (Object entry : queued) {
+      QueuedReportAccess report = new QueuedReportAccess(entry);
+      if (report.isDeletion() && GroupState.isTwin(manager.getStoredBlock(report.block()))) {
+        lastDeletions.put(replica(report), position);
+      }
+      position++;
+    }
+    if (lastDeletions.isEmpty()) {
+      return queued;
+    }
+    List<Object> all = new ArrayList<>();
+    queued.forEach(all::add);
+    return (Iterable<Object>) () -> IntStream.range(0, all.size()).filter(i -> {
+      QueuedReportAccess report = new QueuedReportAccess(all.get(i));
+      return report.isDeletion()
+          ? !deletesAnother(manager, report.storage().getDatanodeDescriptor(), report.block())
+          : i > lastDeletions.getOrDefault(replica(report), -1);
+    }).mapToObj(all::get).iterator();
+  }
+
+  private static List<Object> replica(QueuedReportAccess report) {
+    return Arrays.asList(report.storage(), report.block().getBlockId());
   }
 }

@@ -13,7 +13,7 @@ import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
 import org.junit.Rule;
 import org.junit.Test;
 
-/** The NameNode lists no replica that is gone, however its reports were lost or put off. */
+/** The NameNode lists the replicas that exist, however reports were lost, mixed or put off. */
 public class BlockReportsIT {
   @Rule
   public final ScriptedCluster cluster = new ScriptedCluster();
@@ -50,11 +50,58 @@ public class BlockReportsIT {
     assertEquals("[]", listed(group, node));
   }
 
+  /** A DataNode sends the changes that have piled up in no particular order. */
+  @Test
+  public void lateDeletionOfAnotherIndexLeavesTheNewOneListed() throws Exception {
+    ScriptedGroup group = cluster.start(7, 7).write();
+    ScriptedNode node = replace10With13(group);
+    assertEquals("[13]", listed(group, node));
+    assertEquals("[CROSS_TYPE 10]", Order.summary(cluster.settle()));
+    group.lose(13);
+    assertEquals("[]", listed(group, node));
+  }
+
   @Test
   public void standbyKeepsTheDeletionOfAReplicaWhoseReportItPutOffTwice() throws Exception {
+    ScriptedGroup group = writeAheadOfTheStandby();
+    ScriptedNode node = group.holder(10);
+    group.lose(10);
+    cluster.failOver();
+    assertEquals("[]", listed(group, node));
+    assertEquals(13, group.located().getLocations().length);
+  }
+
+  @Test
+  public void standbyTellsWhichIndexADeletionThatItPutOffIsOf() throws Exception {
+    ScriptedGroup kept = startWithALaggingStandby().write();
+    ScriptedNode keeper = replace10With13(kept);
+    ScriptedGroup lost = cluster.write();
+    ScriptedNode loser = replace10With13(lost);
+    lost.lose(13);
+    cluster.failOver();
+    assertEquals("[13]", listed(kept, keeper));
+    assertEquals("[]", listed(lost, loser));
+  }
+
+  /** Has the holder of 10 report that it has received 13, and only then that it has deleted 10. */
+  private static ScriptedNode replace10With13(ScriptedGroup group) throws IOException {
+    ScriptedNode node = group.holder(10);
+    group.lose(13);
+    node.receive(group.internal(13), null);
+    group.lose(10);
+    return node;
+  }
+
+  private ScriptedCluster startWithALaggingStandby() throws Exception {
     cluster.base().with("dfs.ha.tail-edits.period", "1h")
         .building(builder -> builder.nnTopology(MiniDFSNNTopology.simpleHATopology()));
-    ScriptedGroup group = cluster.start(7, 7).open(ScriptedCluster.TWIN, ScriptedCluster.FULL);
+    return cluster.start(7, 7);
+  }
+
+  /** A group of a second generation, while the standby has read no edit of the first. */
+  private ScriptedGroup writeAheadOfTheStandby() throws Exception {
+    ScriptedGroup group =
+        startWithALaggingStandby().open(ScriptedCluster.TWIN, ScriptedCluster.FULL);
     ExtendedBlock before = new ExtendedBlock(group.block);
     LocatedStripedBlock renewed =
         (LocatedStripedBlock) cluster.rpc().updateBlockForPipeline(before, ScriptedCluster.CLIENT);
@@ -62,10 +109,6 @@ public class BlockReportsIT {
     cluster.rpc().updatePipeline(ScriptedCluster.CLIENT, before, group.block,
         renewed.getLocations(), renewed.getStorageIDs());
     assertTrue(group.store(IntStream.range(0, 14).toArray()).close());
-    ScriptedNode node = group.holder(10);
-    group.lose(10);
-    cluster.failOver();
-    assertEquals("[]", listed(group, node));
-    assertEquals(13, group.located().getLocations().length);
+    return group;
   }
 }
