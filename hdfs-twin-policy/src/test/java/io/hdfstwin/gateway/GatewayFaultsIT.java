@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.Assert.assertArrayEquals;
 import static org.junit.Assert.assertEquals;
+import static org.junit.Assert.assertFalse;
 import static org.junit.Assert.assertNotNull;
 import static org.junit.Assert.assertNull;
 import static org.junit.Assert.assertTrue;
@@ -20,10 +21,13 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.apache.hadoop.fs.FSDataInputStream;
@@ -46,6 +50,7 @@ import org.junit.experimental.categories.Category;
 public class GatewayFaultsIT {
   private static final int MAX_READS = 4;
   private static final int BUFFER_BYTES = 14 << 20;
+  private static final int FETCH_THREADS = 64;
   private static final int NODES = 14;
 
   @ClassRule
@@ -158,6 +163,37 @@ public class GatewayFaultsIT {
       assertNotNull(all);
       assertNull(budget.shared(1));
       assertArrayEquals(large.bytes, read.take(large.bytes.length));
+    }
+  }
+
+  @Test
+  public void readGoesOnWhenTheThreadsThatFetchAreAllBusy() throws Exception {
+    CLUSTER.fail(DataPort.Fault.DEAD, 1_500_000, CLUSTER.holders(large, 0, 1, 8));
+    LocatedBlock block = stock.firstBlock(large);
+    DatanodeInfo gateway = location(block, large, 2);
+    Executor threads = Gateway.of(CLUSTER.node(gateway)).threads;
+    CompletableFuture<Void> done = new CompletableFuture<>();
+    try {
+      for (int busy = 0; busy < FETCH_THREADS; busy++) {
+        // A thread of an earlier read may not be free yet.
+        Await.until("a thread takes the task", () -> accepts(threads, done::join));
+      }
+      assertFalse(accepts(threads, done::join));
+      try (RawRead read = new RawRead(stock.getClient(), gateway, block.getBlock(),
+          block.getBlockToken(), 0, large.bytes.length)) {
+        assertArrayEquals(large.bytes, read.take(large.bytes.length));
+      }
+    } finally {
+      done.complete(null);
+    }
+  }
+
+  private static boolean accepts(Executor threads, Runnable task) {
+    try {
+      threads.execute(task);
+      return true;
+    } catch (RejectedExecutionException e) {
+      return false;
     }
   }
 
