@@ -7,6 +7,8 @@ from .meter import Meter
 BLOCK_BYTES = 128 * MIB
 PREAD_BYTES = 64 * 1024
 PREADS = 100
+#: With nodes down a few reads cost several times the others, so their mean needs a large sample.
+TRAFFIC_PREADS = 3000
 LOCATION_CALLS = 3000
 #: Two data blocks and a block of Type 1 that has their bytes, so that Type 1 has to be decoded.
 KILLED_INDICES = 0, 1, 8
@@ -43,8 +45,13 @@ def _measure(cluster, options, paths, suffix):
                 median = cluster.call(
                     "preadAnywhere", path, PREAD_BYTES, PREADS, seed, client=STOCK)
             yield "gateway-pread" + suffix, scheme, {
-                "milliseconds": median * 1000, "cpu_share": meter.cpu_share,
-                "network_per_byte": sum(meter.received.values()) / (PREAD_BYTES * PREADS)}
+                "milliseconds": median * 1000, "cpu_share": meter.cpu_share}
+    for seed in range(options.repeats):
+        for scheme, path in paths.items():
+            with Meter(cluster) as meter:
+                cluster.call("preadAnywhere", path, PREAD_BYTES, TRAFFIC_PREADS, seed, client=STOCK)
+            yield "gateway-pread-traffic" + suffix, scheme, {
+                "network_per_byte": sum(meter.received.values()) / (PREAD_BYTES * TRAFFIC_PREADS)}
 
 
 def _hosts_by_index(cluster, path):
