@@ -55,11 +55,14 @@ public class StoredByReleaseIT {
     }
     image = contentOf(Collections.max(Arrays.asList(new File(disks, "name-0-1/current")
         .listFiles((directory, name) -> name.matches("fsimage_\\d+")))), ISO_8859_1);
-    cluster = Release.upgradedCluster(NODES);
+    // In safe mode until all have reported, or the blocks of the last nodes to start are rebuilt.
+    cluster = Release.upgradedCluster(NODES).with("dfs.namenode.safemode.threshold-pct", 2);
     cluster.building(builder -> {
       cluster.with(MiniDFSCluster.HDFS_MINIDFS_BASEDIR, disks);
-      builder.format(false);
+      builder.format(false).waitSafeMode(false);
     }).start();
+    cluster.reportBlocks(cluster.cluster().getDataNodes());
+    cluster.resumeRepair();
   }
 
   @AfterClass
