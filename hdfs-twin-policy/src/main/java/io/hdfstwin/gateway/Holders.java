@@ -1,7 +1,6 @@
 package io.hdfstwin.gateway;
 
 import io.hdfstwin.code.GroupLayout;
-import io.hdfstwin.code.ReadPlan;
 import io.hdfstwin.rawcoder.TwinCodecs;
 import io.hdfstwin.reader.GroupReader;
 import io.hdfstwin.reader.GroupSource;
@@ -63,16 +62,11 @@ final class Holders {
       int start = cell * layout.cellSize();
       int length = layout.storedLength(cell, 0);
       if (length > 0 && !group.planner(0, live).plan(start, start + length)
-          .filter(plan -> bytesFetched(plan) < length * 9L / 8).isPresent()) {
+          .filter(plan -> plan.bytes() < length * 9L / 8).isPresent()) {
         return true;
       }
     }
     return false;
-  }
-
-  private static long bytesFetched(ReadPlan plan) {
-    return plan.nodes().stream().boxed().flatMap(index -> plan.ranges(index).stream())
-        .mapToLong(range -> range.end() - range.start()).sum();
   }
 
   private Set<DatanodeInfo> avoided() {

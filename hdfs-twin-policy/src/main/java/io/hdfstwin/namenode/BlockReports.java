@@ -49,11 +49,7 @@ public final class BlockReports {
    */
   public static void makeWay(
       BlockManager manager, DatanodeStorageInfo storage, Block reported, ReplicaState state) {
-    if (state != ReplicaState.FINALIZED
-        || !BlockIdManager.isStripedBlockID(reported.getBlockId())) {
-      return;
-    }
-    BlockInfo group = manager.getStoredBlock(reported);
+    BlockInfo group = state == ReplicaState.FINALIZED ? twinGroup(manager, reported) : null;
     DatanodeDescriptor node = storage.getDatanodeDescriptor();
     if (group != null && contradicts(group, storage, reported)
         && reported.getGenerationStamp() == group.getGenerationStamp()
@@ -69,14 +65,10 @@ public final class BlockReports {
    */
   public static boolean deletesAnother(
       BlockManager manager, DatanodeDescriptor node, Block deleted) {
-    BlockInfo group = BlockIdManager.isStripedBlockID(deleted.getBlockId())
-        ? manager.getStoredBlock(deleted) : null;
-    if (group == null || !GroupState.isTwin(group)
-        || deleted.getGenerationStamp() > group.getGenerationStamp()) {
-      return false;
-    }
-    return Arrays.stream(node.getStorageInfos())
-        .anyMatch(storage -> contradicts(group, storage, deleted));
+    BlockInfo group = twinGroup(manager, deleted);
+    return group != null && deleted.getGenerationStamp() <= group.getGenerationStamp()
+        && Arrays.stream(node.getStorageInfos())
+            .anyMatch(storage -> contradicts(group, storage, deleted));
   }
 
   /**
@@ -89,7 +81,7 @@ public final class BlockReports {
     int position = 0;
     for (Object entry : queued) {
       QueuedReportAccess report = new QueuedReportAccess(entry);
-      if (report.isDeletion() && GroupState.isTwin(manager.getStoredBlock(report.block()))) {
+      if (report.isDeletion() && twinGroup(manager, report.block()) != null) {
         lastDeletions.put(replica(report), position);
       }
       position++;
@@ -105,6 +97,13 @@ public final class BlockReports {
           ? !deletesAnother(manager, report.storage().getDatanodeDescriptor(), report.block())
           : i > lastDeletions.getOrDefault(replica(report), -1);
     }).mapToObj(all::get).iterator();
+  }
+
+  /** Null for any other block. A replicated one costs no look-up. */
+  private static @Nullable BlockInfo twinGroup(BlockManager manager, Block reported) {
+    BlockInfo group = BlockIdManager.isStripedBlockID(reported.getBlockId())
+        ? manager.getStoredBlock(reported) : null;
+    return GroupState.isTwin(group) ? group : null;
   }
 
   private static List<Object> replica(QueuedReportAccess report) {

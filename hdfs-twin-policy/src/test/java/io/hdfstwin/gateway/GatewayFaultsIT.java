@@ -141,8 +141,7 @@ public class GatewayFaultsIT {
     CLUSTER.fail(DataPort.Fault.DEAD, 0, CLUSTER.holders(large, 0, 1, 8));
     LocatedBlock block = stock.firstBlock(large);
     int stripe = 6 << 20;
-    try (RawRead read = new RawRead(stock.getClient(), location(block, large, 2), block.getBlock(),
-        block.getBlockToken(), 0, large.bytes.length)) {
+    try (RawRead read = request(large, block, location(block, large, 2))) {
       long fetched = CLUSTER.metric("BytesFetched");
       assertArrayEquals(large.bytes, read.take(large.bytes.length));
       // Only the first stripe goes by cells, of which the two lost ones cost up to twice as much.
@@ -158,8 +157,7 @@ public class GatewayFaultsIT {
     DatanodeInfo gateway = location(block, large, 2);
     BufferBudget budget = Gateway.of(CLUSTER.node(gateway)).buffers;
     try (BufferBudget.Lease all = budget.shared(BUFFER_BYTES);
-        RawRead read = new RawRead(stock.getClient(), gateway, block.getBlock(),
-            block.getBlockToken(), 0, large.bytes.length)) {
+        RawRead read = request(large, block, gateway)) {
       assertNotNull(all);
       assertNull(budget.shared(1));
       assertArrayEquals(large.bytes, read.take(large.bytes.length));
@@ -179,8 +177,7 @@ public class GatewayFaultsIT {
         Await.until("a thread takes the task", () -> accepts(threads, done::join));
       }
       assertFalse(accepts(threads, done::join));
-      try (RawRead read = new RawRead(stock.getClient(), gateway, block.getBlock(),
-          block.getBlockToken(), 0, large.bytes.length)) {
+      try (RawRead read = request(large, block, gateway)) {
         assertArrayEquals(large.bytes, read.take(large.bytes.length));
       }
     } finally {
@@ -197,6 +194,13 @@ public class GatewayFaultsIT {
     }
   }
 
+  /** Asks one gateway for the whole of a file that has one group. */
+  private static RawRead request(StoredFile file, LocatedBlock block, DatanodeInfo gateway)
+      throws IOException {
+    return new RawRead(stock.getClient(), gateway, block.getBlock(), block.getBlockToken(), 0,
+        file.bytes.length);
+  }
+
   private static DatanodeInfo location(LocatedBlock block, StoredFile file, int index)
       throws IOException {
     DataNode holder = CLUSTER.replica(file, index).node;
@@ -211,8 +215,7 @@ public class GatewayFaultsIT {
     LocatedBlock block = stock.firstBlock(small);
     int[] stalls = new int[2];
     for (int round = 0; round < 2; round++) {
-      try (RawRead read = new RawRead(stock.getClient(), location(block, small, 1),
-          block.getBlock(), block.getBlockToken(), 0, small.bytes.length)) {
+      try (RawRead read = request(small, block, location(block, small, 1))) {
         assertArrayEquals(small.bytes, read.take(small.bytes.length));
       }
       stalls[round] = Arrays.stream(silent).mapToInt(node -> CLUSTER.port(node).failures()).sum();
@@ -239,8 +242,7 @@ public class GatewayFaultsIT {
       LocatedBlock block = in.getAllBlocks().get(0);
       DataNode full = CLUSTER.node(block.getLocations()[0]);
       for (int i = 0; i < MAX_READS; i++) {
-        paused.add(new RawRead(stock.getClient(), block.getLocations()[0], block.getBlock(),
-            block.getBlockToken(), 0, large.bytes.length));
+        paused.add(request(large, block, block.getLocations()[0]));
       }
       long turnedAway = GatewayCluster.metric(full, "ReadsTurnedAway");
       assertThatThrownBy(() -> RawRead.head(stock.getClient(), block, block.getBlockToken(), 1))
