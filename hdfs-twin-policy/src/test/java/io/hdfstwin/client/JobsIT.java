@@ -84,7 +84,7 @@ public class JobsIT {
     Configuration conf = new Configuration(CLUSTER.conf());
     String jvm = "-Xmx256m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
     conf.set("yarn.app.mapreduce.am.command-opts",
-        jvm + " --add-opens=java.base/java.lang=ALL-UNNAMED");
+        jvm + " -XX:+IgnoreUnrecognizedVMOptions --add-opens=java.base/java.lang=ALL-UNNAMED");
     conf.set("mapreduce.map.java.opts", jvm);
     conf.set("mapreduce.reduce.java.opts", jvm);
     for (String environment : new String[] {"yarn.app.mapreduce.am", "mapreduce.map",

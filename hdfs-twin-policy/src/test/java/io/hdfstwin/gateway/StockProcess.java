@@ -3,6 +3,7 @@ package io.hdfstwin.gateway;
 import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertNotNull;
 
+import io.hdfstwin.testing.ChildJvm;
 import io.hdfstwin.testing.TwinCluster;
 import java.io.BufferedReader;
 import java.io.File;
@@ -10,8 +11,6 @@ import java.io.IOException;
 import java.io.InputStreamReader;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
-import java.nio.file.Paths;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -58,10 +57,8 @@ public final class StockProcess implements AutoCloseable {
         "log4j.rootLogger=WARN,errors", "log4j.appender.errors=org.apache.log4j.ConsoleAppender",
         "log4j.appender.errors.target=System.err",
         "log4j.appender.errors.layout=org.apache.log4j.SimpleLayout"));
-    List<String> command = new ArrayList<>(Arrays.asList(
-        Paths.get(System.getProperty("java.home"), "bin", "java").toString(),
-        "@" + new File(TwinCluster.ROOT, "dev-support/test/jvm.options"),
-        "-XX:TieredStopAtLevel=1", "-cp", directory + File.pathSeparator + classPath, main));
+    List<String> command =
+        ChildJvm.command("-cp", directory + File.pathSeparator + classPath, main);
     command.addAll(Arrays.asList(arguments));
     return new StockProcess(directory, new ProcessBuilder(command));
   }

@@ -7,14 +7,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.hdfstwin.testing.Await;
 import io.hdfstwin.testing.ChildJvm;
-import io.hdfstwin.testing.TwinCluster;
 import java.io.BufferedReader;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.PrintStream;
 import java.nio.file.Files;
-import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -36,12 +34,10 @@ final class ReleasedJvm implements AutoCloseable {
         classPath.add(entry);
       }
     }
-    List<String> command = new ArrayList<>(Arrays.asList(
-        Paths.get(System.getProperty("java.home"), "bin", "java").toString(),
-        "@" + new File(TwinCluster.ROOT, "dev-support/test/jvm.options"),
-        "-ea", "-XX:TieredStopAtLevel=1", "-cp", String.join(File.pathSeparator, classPath),
+    List<String> command = ChildJvm.command(
+        "-ea", "-cp", String.join(File.pathSeparator, classPath),
         "-Dtwin.log=target/released-" + (agent ? "daemons" : "client") + ".log",
-        "-Djava.library.path=" + System.getProperty("java.library.path")));
+        "-Djava.library.path=" + System.getProperty("java.library.path"));
     if (agent) {
       command.add("-javaagent:" + jar);
     }

@@ -25,17 +25,26 @@ public final class ChildJvm implements AutoCloseable {
    */
   public ChildJvm(List<String> options, File firstOnClassPath, Class<?> main, String... arguments)
       throws IOException {
-    List<String> command = new ArrayList<>(Arrays.asList(
-        Paths.get(System.getProperty("java.home"), "bin", "java").toString(),
-        "@" + new File(TwinCluster.ROOT, "dev-support/test/jvm.options"),
-        "-ea", "-XX:TieredStopAtLevel=1", "-Dtwin.log=" + log, "-cp",
+    List<String> command = command("-ea", "-Dtwin.log=" + log, "-cp",
         (firstOnClassPath == null ? "" : firstOnClassPath + File.pathSeparator)
-            + System.getProperty("java.class.path")));
+            + System.getProperty("java.class.path"));
     command.addAll(options);
     command.add(main.getName());
     command.addAll(Arrays.asList(arguments));
     process = new ProcessBuilder(command)
         .redirectErrorStream(true).redirectOutput(output.toFile()).start();
+  }
+
+  /** Returns a command line for the Java that runs the tests, to which more can be added. */
+  public static List<String> command(String... arguments) throws IOException {
+    List<String> command = new ArrayList<>();
+    command.add(Paths.get(System.getProperty("java.home"), "bin", "java").toString());
+    // Java 8 reads no argument files.
+    Files.readAllLines(new File(TwinCluster.ROOT, "dev-support/test/jvm.options").toPath()).stream()
+        .filter(line -> !line.startsWith("#")).forEach(command::add);
+    command.add("-XX:TieredStopAtLevel=1");
+    command.addAll(Arrays.asList(arguments));
+    return command;
   }
 
   /** The packaged jar that the tests run on. */

@@ -78,7 +78,7 @@ public class MapReduceIT {
     String jvm = "-Xmx256m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
     String environment = "JAVA_HOME=" + System.getProperty("java.home");
     conf.set("yarn.app.mapreduce.am.command-opts",
-        jvm + " --add-opens=java.base/java.lang=ALL-UNNAMED");
+        jvm + " -XX:+IgnoreUnrecognizedVMOptions --add-opens=java.base/java.lang=ALL-UNNAMED");
     conf.set("mapreduce.map.java.opts", jvm);
     conf.set("yarn.app.mapreduce.am.env", environment);
     conf.set("mapreduce.map.env", environment);
