@@ -127,12 +127,6 @@ public final class ReadPlan {
     }
   }
 
-  /** Fewest bytes first, then fewest requests, then least arithmetic. */
-  static final Comparator<ReadPlan> CHEAPEST_FIRST =
-      Comparator.comparingLong(ReadPlan::bytes)
-          .thenComparingInt(plan -> plan.requests)
-          .thenComparingInt(plan -> plan.decodings.size());
-
   private final List<Piece> copies;
   private final List<Decoding> decodings;
   private final List<List<Range>> ranges = new ArrayList<>();
@@ -153,6 +147,19 @@ public final class ReadPlan {
         bytes += range.end - range.start;
       }
     }
+  }
+
+  /** Fewest bytes on the network first, then fewest in all, fewest requests, least arithmetic. */
+  static Comparator<ReadPlan> cheapestFirst(BitSet local) {
+    return Comparator.comparingLong((ReadPlan plan) -> plan.bytes - plan.bytesFrom(local))
+        .thenComparingLong(ReadPlan::bytes)
+        .thenComparingInt(plan -> plan.requests)
+        .thenComparingInt(plan -> plan.decodings.size());
+  }
+
+  private long bytesFrom(BitSet senders) {
+    return senders.stream().mapToObj(ranges::get).flatMap(List::stream)
+        .mapToLong(range -> range.end - range.start).sum();
   }
 
   private List<Range> rangesToFetch(int node, int storedLength) {

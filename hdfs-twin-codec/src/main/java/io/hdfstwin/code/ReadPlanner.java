@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A small read of a lost cell is therefore cheapest from the one Type 1 node that holds it, and
  * a whole stripe from one type alone. The planner prices the few sensible plans and takes the
  * cheapest. It finds a plan whenever each wanted byte has a source, even in a group that is not
- * readable as a whole.
+ * readable as a whole. Bytes that the reader itself stores are free, as they cross no network.
  */
 @InterfaceAudience.Private
 public final class ReadPlanner {
@@ -40,18 +40,21 @@ public final class ReadPlanner {
   private final int stripe;
   private final int[] storedLengths;
   private final BitSet live;
+  private final BitSet local;
   private final Map<Integer, Optional<BitSet>> feasibleSets = new HashMap<>();
 
   /**
    * Makes a planner for one stripe.
    *
    * @param live the nodes that can be read from
+   * @param local the nodes that are on the reader's own host
    */
-  public ReadPlanner(GroupLayout layout, int stripe, BitSet live) {
+  public ReadPlanner(GroupLayout layout, int stripe, BitSet live, BitSet local) {
     this.layout = layout;
     this.code = layout.code();
     this.stripe = stripe;
     this.live = (BitSet) live.clone();
+    this.local = (BitSet) local.clone();
     storedLengths = new int[code.nodes()];
     for (int node = 0; node < storedLengths.length; node++) {
       storedLengths[node] = layout.storedLength(node, stripe);
@@ -80,10 +83,11 @@ public final class ReadPlanner {
       if (candidate == null) {
         continue;
       }
-      if (preference == Preference.TYPE_0 && candidate.decodings().isEmpty()) {
+      if (preference == Preference.TYPE_0 && candidate.decodings().isEmpty()
+          && local.nextSetBit(code.firstIndex(1)) < 0) {
         return Optional.of(candidate);
       }
-      if (best == null || ReadPlan.CHEAPEST_FIRST.compare(candidate, best) < 0) {
+      if (best == null || ReadPlan.cheapestFirst(local).compare(candidate, best) < 0) {
         best = candidate;
       }
     }

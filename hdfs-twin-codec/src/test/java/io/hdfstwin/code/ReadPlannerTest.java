@@ -96,8 +96,26 @@ public class ReadPlannerTest {
   }
 
   @Test
+  public void readerTakesWhatItsOwnType1BlockHasAndNoMore() {
+    int from = 2 * MIB + 3 * (MIB / 6) + 100;
+    assertEquals(nodes(10), plan(without(), from, from + 65536, 10).nodes());
+    assertEquals(nodes(2), plan(without(10), from, from + 65536, 10).nodes());
+    ReadPlan stripe = plan(without(), 0, 6 * MIB, 10);
+    assertEquals(nodes(7, 8, 9, 10, 11, 12), stripe.nodes());
+    assertEquals(6 * MIB, stripe.bytes());
+  }
+
+  @Test
+  public void localBlockThatSavesNothingLeavesTheReadToTheDataNodes() {
+    int from = 2 * MIB + 3 * (MIB / 6) + 100;
+    assertEquals(nodes(2), plan(without(), from, from + 65536, 9).nodes());
+    assertEquals(nodes(0, 1, 2, 3, 4, 5), plan(without(), 0, 6 * MIB, 13).nodes());
+  }
+
+  @Test
   public void refusesARangeOutsideTheData() {
-    ReadPlanner planner = new ReadPlanner(new GroupLayout(TWIN_6_8, CELL, 40), 0, without());
+    ReadPlanner planner =
+        new ReadPlanner(new GroupLayout(TWIN_6_8, CELL, 40), 0, without(), new BitSet());
     assertThrows(IllegalArgumentException.class, () -> planner.plan(0, 41));
     assertThrows(IllegalArgumentException.class, () -> planner.plan(-1, 4));
     assertThrows(IllegalArgumentException.class, () -> planner.plan(4, 4));
@@ -106,12 +124,19 @@ public class ReadPlannerTest {
   private static BitSet without(int... dead) {
     BitSet live = new BitSet();
     live.set(0, TWIN_6_8.nodes());
-    Arrays.stream(dead).forEach(live::clear);
+    live.andNot(nodes(dead));
     return live;
   }
 
-  private static ReadPlan plan(BitSet live, int from, int to) {
-    return new ReadPlanner(new GroupLayout(TWIN_6_8, MIB, 60L * MIB), 3, live).plan(from, to).get();
+  private static BitSet nodes(int... indices) {
+    BitSet nodes = new BitSet();
+    Arrays.stream(indices).forEach(nodes::set);
+    return nodes;
+  }
+
+  private static ReadPlan plan(BitSet live, int from, int to, int... local) {
+    return new ReadPlanner(new GroupLayout(TWIN_6_8, MIB, 60L * MIB), 3, live, nodes(local))
+        .plan(from, to).get();
   }
 
   private void checkEverySubset(TwinCode code, int bytes) {
@@ -122,11 +147,13 @@ public class ReadPlannerTest {
       byte[][] cells = encode(coder, layout, data);
       for (long subset = 0; subset < 1 << code.nodes(); subset++) {
         BitSet live = BitSet.valueOf(new long[] {subset});
-        ReadPlanner planner = new ReadPlanner(layout, 0, live);
+        BitSet local = random.nextBoolean() ? nodes() : nodes(random.nextInt(code.nodes()));
+        ReadPlanner planner = new ReadPlanner(layout, 0, live, local);
         int start = random.nextInt(bytes);
         int[][] reads = {{0, bytes}, {start, start + 1 + random.nextInt(bytes - start)}};
         for (int[] read : reads) {
-          String what = read[0] + " to " + read[1] + " of " + bytes + ", live mask " + subset;
+          String what = read[0] + " to " + read[1] + " of " + bytes + ", live mask " + subset
+              + ", local " + local;
           Optional<ReadPlan> plan = planner.plan(read[0], read[1]);
           if (!plan.isPresent()) {
             assertFalse(what, layout.planner().isReadable(live));

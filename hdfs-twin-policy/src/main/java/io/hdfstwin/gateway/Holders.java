@@ -37,7 +37,7 @@ final class Holders {
     this.self = self;
     this.gateway = gateway;
     this.policy = ticket.policy();
-    this.group = new LocatedGroup(policy, ticket.located(), false);
+    this.group = new LocatedGroup(policy, ticket.located(), self.getDatanodeUuid());
   }
 
   int stripeBytes() {
@@ -52,10 +52,16 @@ final class Holders {
     }
   }
 
-  /** Tells whether a cell on its own would cost more than its bytes. A whole stripe never does. */
+  /**
+   * Tells whether a cell on its own would cost more than its bytes, which a whole stripe never
+   * does, or would come from Type 1 in a request for each symbol.
+   */
   boolean isCheaperByStripes() {
     Set<DatanodeInfo> avoided = avoided();
     BitSet live = group.live(node -> !avoided.contains(node));
+    if (group.hasLocalType1(live)) {
+      return true;
+    }
     GroupLayout layout = group.layout();
     for (int cell = live.nextClearBit(0); cell < layout.code().dimension();
         cell = live.nextClearBit(cell + 1)) {

@@ -1,11 +1,15 @@
 package io.hdfstwin.plainview;
 
+import io.hdfstwin.code.TwinCode;
+import io.hdfstwin.common.TwinPolicies;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.hadoop.conf.Configuration;
@@ -30,7 +34,7 @@ final class GatewayOrder {
 
   /**
    * Puts stale and leaving nodes last. Of the others, the client's own comes first, which saves a
-   * hop on the network, and then those with a data block, which saves fetching that one. Ties are
+   * hop on the network, and then those whose own block {@link #savesMost saves most}. Ties are
    * shuffled to spread the load.
    *
    * <p>Where clients read by short circuit, their own node comes after the others instead. A
@@ -41,16 +45,38 @@ final class GatewayOrder {
       ErasureCodingPolicy policy, LocatedStripedBlock group, @Nullable String clientAddress) {
     DatanodeInfo[] holders = group.getLocations();
     int[] ranks = new int[holders.length];
+    IntPredicate savesMost = savesMost(policy, group);
     for (int i = 0; i < holders.length; i++) {
       boolean unfit = !holders[i].isInService() || holders[i].isStale(staleMillis);
       boolean own = holders[i].getIpAddr().equals(clientAddress);
-      boolean data = group.getBlockIndices()[i] < policy.getNumDataUnits();
-      ranks[i] = (unfit ? 4 : 0) + (own == shortCircuit ? 2 : 0) + (data ? 0 : 1);
+      boolean saves = savesMost.test(group.getBlockIndices()[i]);
+      ranks[i] = (unfit ? 4 : 0) + (own == shortCircuit ? 2 : 0) + (saves ? 0 : 1);
     }
     List<Integer> places = places(group);
     Collections.shuffle(places, ThreadLocalRandom.current());
     places.sort(Comparator.comparingInt(place -> ranks[place]));
     return rearranged(group, places);
+  }
+
+  /**
+   * Returns the indices that spare their gateway most fetching. Those are the data blocks, unless
+   * Type 0 cannot be decoded. Then the blocks of Type 1 that store data verbatim have as much of
+   * it, and are inputs of every decoding too. They have less of a group shorter than a stripe.
+   */
+  private IntPredicate savesMost(ErasureCodingPolicy policy, LocatedStripedBlock group) {
+    TwinCode code = TwinPolicies.code(policy);
+    BitSet heard = new BitSet();
+    for (int i = 0; i < group.getLocations().length; i++) {
+      if (!group.getLocations()[i].isStale(staleMillis)) {
+        heard.set(group.getBlockIndices()[i]);
+      }
+    }
+    if (group.getBlockSize() < (long) policy.getCellSize() * code.dimension()
+        || code.planner().isFeasible(0, heard)) {
+      return index -> index < code.dimension();
+    }
+    return index -> index >= code.firstIndex(1) && index < code.nodes()
+        && code.constituent(1).systematicSymbol(code.positionOf(index)) >= 0;
   }
 
   /**

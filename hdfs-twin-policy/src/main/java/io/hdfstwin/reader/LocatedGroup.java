@@ -19,6 +19,7 @@ public final class LocatedGroup {
   private final long length;
   private final boolean open;
   private final GroupLayout layout;
+  private final BitSet local;
 
   /**
    * Describes a group.
@@ -28,6 +29,16 @@ public final class LocatedGroup {
    *     than a cell, every stripe within that length is known to have been filled.
    */
   public LocatedGroup(ErasureCodingPolicy policy, LocatedStripedBlock located, boolean open) {
+    this(policy, located, open, node -> false);
+  }
+
+  /** Describes a complete group for a DataNode, which reads its own replica where it can. */
+  public LocatedGroup(ErasureCodingPolicy policy, LocatedStripedBlock located, String readerUuid) {
+    this(policy, located, false, node -> readerUuid.equals(node.getDatanodeUuid()));
+  }
+
+  private LocatedGroup(ErasureCodingPolicy policy, LocatedStripedBlock located, boolean open,
+      Predicate<DatanodeInfo> reader) {
     this.located = located;
     this.length = located.getBlockSize();
     this.open = open;
@@ -35,6 +46,7 @@ public final class LocatedGroup {
     boolean wholeStripes = open && length > policy.getCellSize();
     this.layout = TwinPolicies.layout(
         policy, wholeStripes ? (length + stripeBytes - 1) / stripeBytes * stripeBytes : length);
+    this.local = live(reader);
   }
 
   public LocatedStripedBlock located() {
@@ -81,9 +93,14 @@ public final class LocatedGroup {
   public ReadPlanner planner(int stripe, BitSet live) {
     if (open && length <= layout.cellSize()) {
       // How long the first stripe will be is not known, and so neither is any other block's layout.
-      return new ReadPlanner(layout, stripe, live.get(0, 1));
+      return new ReadPlanner(layout, stripe, live.get(0, 1), local);
     }
-    return new ReadPlanner(layout, stripe, live);
+    return new ReadPlanner(layout, stripe, live, local);
+  }
+
+  /** Tells whether the reader itself has one of these indices, and that is of Type 1. */
+  public boolean hasLocalType1(BitSet live) {
+    return local.stream().anyMatch(index -> live.get(index) && layout.code().typeOf(index) == 1);
   }
 
   /** Returns the first usable replica of a {@link #live} index. The NameNode sorts them. */

@@ -30,6 +30,7 @@ final class DataPort implements Closeable {
   private final ExecutorService threads = Executors.newCachedThreadPool(new Daemon.DaemonFactory());
   private final AtomicLong allowance = new AtomicLong(Long.MAX_VALUE);
   private final AtomicInteger failures = new AtomicInteger();
+  private final AtomicLong sent = new AtomicLong();
   private volatile Fault fault = Fault.DEAD;
 
   /** Listens on the node's transfer port at its host name, where the node itself does not. */
@@ -66,6 +67,11 @@ final class DataPort implements Closeable {
     return failures.get();
   }
 
+  /** How many bytes the node has sent, to itself too. */
+  long sent() {
+    return sent.get();
+  }
+
   private void relay(Socket accepted, int port) {
     try (Socket caller = accepted;
         Socket node = new Socket(InetAddress.getLoopbackAddress(), port)) {
@@ -81,6 +87,7 @@ final class DataPort implements Closeable {
       });
       byte[] bytes = new byte[32 * 1024];
       for (int read; (read = node.getInputStream().read(bytes)) > 0; ) {
+        sent.addAndGet(read);
         long allowed = allowance.getAndAdd(-read);
         caller.getOutputStream().write(bytes, 0, (int) Math.max(0, Math.min(read, allowed)));
         if (allowed < read) {

@@ -136,6 +136,37 @@ public class GatewayFaultsIT {
     }
   }
 
+  /** A gateway's plan depends on the block that it holds itself, which may fail too. */
+  @Test
+  public void everyHolderIsAGatewayWhileAnyThreeDie() throws Exception {
+    Random random = new Random(2);
+    DataNode[] nodes = CLUSTER.holders(large, IntStream.range(0, NODES).toArray());
+    for (int index = 0; index < NODES; index++) {
+      for (StoredFile file : new StoredFile[] {small, large}) {
+        LocatedBlock block = stock.firstBlock(file);
+        random.ints(0, NODES).distinct().limit(3).forEach(doomed -> CLUSTER.fail(
+            DataPort.Fault.DEAD, random.nextInt(file.bytes.length / 6), nodes[doomed]));
+        try (RawRead read = request(file, block, location(block, file, index))) {
+          assertArrayEquals(file.bytes, read.take(file.bytes.length));
+        }
+        CLUSTER.heal();
+      }
+    }
+  }
+
+  @Test
+  public void gatewayReadsAroundItsOwnCorruptBlockOfType1() throws Exception {
+    StoredFile damaged = CLUSTER.write("TWIN-6-8-16k", 500_001);
+    LocatedBlock block = stock.firstBlock(damaged);
+    DatanodeInfo gateway = location(block, damaged, 9);
+    CLUSTER.replica(damaged, 9).corrupt(20_000, 1);
+    try (RawRead read = request(damaged, block, gateway)) {
+      assertArrayEquals(damaged.bytes, read.take(damaged.bytes.length));
+    }
+    CLUSTER.awaitNoReplica(damaged, 9);
+    CLUSTER.fs().delete(damaged.path, false);
+  }
+
   @Test
   public void degradedStripesAreFetchedWhole() throws Exception {
     CLUSTER.fail(DataPort.Fault.DEAD, 0, CLUSTER.holders(large, 0, 1, 8));

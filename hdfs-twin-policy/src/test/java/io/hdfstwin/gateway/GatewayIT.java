@@ -18,6 +18,7 @@ import java.io.IOException;
 import java.net.URI;
 import java.util.Arrays;
 import java.util.EnumSet;
+import java.util.function.ToLongFunction;
 import org.apache.commons.lang3.ArrayUtils;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.CreateFlag;
@@ -36,6 +37,7 @@ import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
 import org.apache.hadoop.hdfs.protocol.HdfsLocatedFileStatus;
 import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.protocol.LocatedStripedBlock;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.io.nativeio.NativeIO;
 import org.apache.hadoop.ipc.CallerContext;
 import org.apache.hadoop.net.unix.DomainSocket;
@@ -148,6 +150,24 @@ public class GatewayIT {
       Await.until("the bytes are counted", () -> CLUSTER.metric("BytesSent") == sent + 4096);
       assertEquals(fetched + 4096, CLUSTER.metric("BytesFetched"));
     }
+  }
+
+  @Test
+  public void gatewayOfType1TakesWhatItCanFromItsOwnBlock() throws Exception {
+    LocatedBlock block = stock.firstBlock(file);
+    DataNode[] holders = CLUSTER.holders(file, 0, 1, 2, 3, 4, 5, 6, 7);
+    DataNode gateway = holders[5];
+    ToLongFunction<DataNode> sent = node -> node == gateway ? 0 : CLUSTER.port(node).sent();
+    long before = Arrays.stream(holders).mapToLong(sent).sum();
+    DatanodeInfo location = Arrays.stream(block.getLocations())
+        .filter(node -> CLUSTER.node(node) == gateway).findAny().get();
+    try (RawRead read = new RawRead(
+        stock.getClient(), location, block.getBlock(), block.getBlockToken(), 0, GROUP)) {
+      assertArrayEquals(Arrays.copyOf(file.bytes, GROUP), read.take(GROUP));
+    }
+    // Two blocks of the three, with their checksums and headers.
+    assertThat(Arrays.stream(holders).mapToLong(sent).sum() - before)
+        .isBetween(GROUP * 2L / 3, GROUP * 3L / 4);
   }
 
   @Test

@@ -26,9 +26,10 @@ public class GatewayOrderTest {
       .mapToObj(i -> new DatanodeInfo.DatanodeInfoBuilder().setIpAddr("127.0.0." + i)
           .setDatanodeUuid("node" + i).setLastUpdateMonotonic(Time.monotonicNow()).build())
       .toArray(DatanodeInfo[]::new);
+  private long length = 3 * 1024;
 
   private LocatedStripedBlock group() {
-    return new LocatedStripedBlock(new ExtendedBlock("pool", Long.MIN_VALUE), holders,
+    return new LocatedStripedBlock(new ExtendedBlock("pool", Long.MIN_VALUE, length, 1), holders,
         new String[8], new StorageType[8], new byte[] {0, 1, 2, 3, 4, 5, 6, 7}, 0, false, null);
   }
 
@@ -45,9 +46,17 @@ public class GatewayOrderTest {
     return indices(new GatewayOrder(conf).sort(POLICY, group(), client));
   }
 
+  private IntStream firstChoices() {
+    return IntStream.range(0, 200).map(any -> order("127.0.1.1").get(0));
+  }
+
+  private void silence(int index) {
+    holders[index].setLastUpdateMonotonic(Time.monotonicNow() - 60_000);
+  }
+
   @Test
   public void ownNodeThenDataThenTheRestThenTheUnfit() {
-    holders[0].setLastUpdateMonotonic(Time.monotonicNow() - 60_000);
+    silence(0);
     holders[7].startDecommission();
     List<Integer> order = order("127.0.0.5");
     assertThat(order).startsWith(5).endsWith(0, 7);
@@ -56,8 +65,17 @@ public class GatewayOrderTest {
 
   @Test
   public void firstChoiceIsSpreadOverTheDataBlocks() {
-    assertThat(IntStream.range(0, 200).mapToObj(any -> order("127.0.1.1").get(0)))
-        .containsOnly(0, 1, 2);
+    assertThat(firstChoices()).containsOnly(0, 1, 2);
+  }
+
+  @Test
+  public void type1ComesFirstOnceType0CannotBeDecoded() {
+    silence(0);
+    assertThat(firstChoices()).containsOnly(1, 2);
+    silence(1);
+    assertThat(firstChoices()).containsOnly(4, 5, 6);
+    length--;
+    assertThat(firstChoices()).containsOnly(2);
   }
 
   @Test
