@@ -1,8 +1,8 @@
 package io.hdfstwin.code.backend;
 
+import static io.hdfstwin.code.backend.WordCursor.TILE_WORDS;
+
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.nio.LongBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -16,8 +16,6 @@ import java.util.List;
  * eight bytes of a long, in a loop that the optimizing compiler turns into vector instructions.
  */
 final class HornerKernel {
-  /** Symbols pass through tiles of so many longs, which stay in the first-level cache together. */
-  private static final int TILE_WORDS = 384;
   /** The inputs that one pass over a tile adds. With more, the loop is not vectorised. */
   private static final int TERMS_PER_PASS = 3;
   private static final long TOP_BITS = 0x8080808080808080L;
@@ -25,12 +23,14 @@ final class HornerKernel {
   private static final long X_TO_THE_8 = 0x1d1d1d1d1d1d1d1dL;
   private static final long[] ZEROS = new long[TILE_WORDS];
 
+  private final boolean stageHeap;
   private final long[][] tiles;
   private final long[] sum = new long[TILE_WORDS];
-  /** For each row, and each bit from the highest in use down: the tiles to add, padded. */
+  /** For each row, and each bit from the highest in use down: the tiles to add. */
   private long[][][][] terms = {};
 
-  HornerKernel(int inputs) {
+  HornerKernel(int inputs, boolean stageHeap) {
+    this.stageHeap = stageHeap;
     tiles = new long[inputs][TILE_WORDS];
   }
 
@@ -48,28 +48,28 @@ final class HornerKernel {
           added.add(tiles[input]);
         }
       }
-      if (!added.isEmpty() || !byBit.isEmpty()) {
-        while (added.isEmpty() || added.size() % TERMS_PER_PASS != 0) {
-          added.add(ZEROS);
-        }
+      while (!byBit.isEmpty() && added.size() < TERMS_PER_PASS) {
+        added.add(ZEROS);
+      }
+      if (!added.isEmpty()) {
         byBit.add(added.toArray(new long[0][]));
       }
     }
-    return byBit.toArray(new long[0][][]);
+    return byBit.isEmpty() ? new long[][][] {{ZEROS}} : byBit.toArray(new long[0][][]);
   }
 
   /** Overwrites the outputs. All buffers have one length, and keep their position and limit. */
   void multiply(ByteBuffer[] inputs, ByteBuffer[] outputs) {
-    LongBuffer[] from = words(inputs);
-    LongBuffer[] to = words(outputs);
-    while (to[0].hasRemaining()) {
-      int count = Math.min(TILE_WORDS, to[0].remaining());
+    WordCursor[] from = cursors(inputs);
+    WordCursor[] to = cursors(outputs);
+    for (int left = outputs[0].remaining() / Long.BYTES; left > 0; left -= TILE_WORDS) {
+      int count = Math.min(TILE_WORDS, left);
       for (int input = 0; input < from.length; input++) {
-        from[input].get(tiles[input], 0, count);
+        from[input].read(tiles[input], count);
       }
       for (int row = 0; row < to.length; row++) {
         evaluate(row, count);
-        to[row].put(sum, 0, count);
+        to[row].write(sum, count);
       }
     }
     multiplyLastBytes(inputs, outputs, outputs[0].remaining() % Long.BYTES);
@@ -91,12 +91,23 @@ final class HornerKernel {
   }
 
   private void evaluate(int row, int count) {
-    Arrays.fill(sum, 0, count, 0);
-    for (long[][] added : terms[row]) {
+    long[][][] byBit = terms[row];
+    System.arraycopy(byBit[0][0], 0, sum, 0, count);
+    addRest(byBit[0], 1, count);
+    for (int step = 1; step < byBit.length; step++) {
+      long[][] added = byBit[step];
       multiplyByXAndAdd(sum, added[0], added[1], added[2], count);
-      for (int next = TERMS_PER_PASS; next < added.length; next += TERMS_PER_PASS) {
-        add(sum, added[next], added[next + 1], added[next + 2], count);
-      }
+      addRest(added, TERMS_PER_PASS, count);
+    }
+  }
+
+  private void addRest(long[][] added, int first, int count) {
+    int next = first;
+    for (; next + TERMS_PER_PASS <= added.length; next += TERMS_PER_PASS) {
+      add(sum, added[next], added[next + 1], added[next + 2], count);
+    }
+    for (; next < added.length; next++) {
+      add(sum, added[next], count);
     }
   }
 
@@ -115,10 +126,15 @@ final class HornerKernel {
     }
   }
 
-  /** Bytes do not mix, so any order will do, and the machine's own is copied fastest. */
-  private static LongBuffer[] words(ByteBuffer[] symbols) {
-    LongBuffer[] words = new LongBuffer[symbols.length];
-    Arrays.setAll(words, i -> symbols[i].duplicate().order(ByteOrder.nativeOrder()).asLongBuffer());
-    return words;
+  private static void add(long[] sum, long[] a, int count) {
+    for (int i = 0; i < count; i++) {
+      sum[i] ^= a[i];
+    }
+  }
+
+  private WordCursor[] cursors(ByteBuffer[] symbols) {
+    WordCursor[] cursors = new WordCursor[symbols.length];
+    Arrays.setAll(cursors, i -> new WordCursor(symbols[i], stageHeap));
+    return cursors;
   }
 }

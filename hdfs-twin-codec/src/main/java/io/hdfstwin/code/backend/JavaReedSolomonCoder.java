@@ -16,7 +16,7 @@ public final class JavaReedSolomonCoder extends ReedSolomonCoder {
 
   public JavaReedSolomonCoder(int dimension, int length) {
     super(dimension, length);
-    kernel = new HornerKernel(dimension);
+    kernel = new HornerKernel(dimension, WordCursor.STAGING_PAYS);
     generator = new byte[length * dimension];
     RSUtil.genCauchyMatrix(generator, length, dimension);
   }

@@ -23,13 +23,22 @@ public class HornerKernelTest {
       input.put(value, (byte) value);
       rows[value] = new byte[] {(byte) value};
     }
-    assertMultiplies(new HornerKernel(1), rows, input);
+    assertMultiplies(new HornerKernel(1, false), rows, input);
   }
 
   @Test
   public void anyMatrixLengthAlignmentAndKindOfBuffer() {
+    assertMultipliesAnything(false);
+  }
+
+  @Test
+  public void theSameWithHeapBuffersStagedAsOnJava8() {
+    assertMultipliesAnything(true);
+  }
+
+  private void assertMultipliesAnything(boolean stageHeap) {
     for (int columns : new int[] {1, 2, 3, 4, 6, 7, 20}) {
-      HornerKernel kernel = new HornerKernel(columns);
+      HornerKernel kernel = new HornerKernel(columns, stageHeap);
       for (int length : new int[] {1, 7, 8, 9, 3071, 3072, 3073, 4096, 4103, 20_005}) {
         byte[][] rows = new byte[1 + random.nextInt(4)][columns];
         Arrays.stream(rows).forEach(random::nextBytes);
