@@ -3,6 +3,7 @@ package io.hdfstwin.gateway;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.Assert.assertArrayEquals;
 import static org.junit.Assert.assertEquals;
+import static org.junit.Assume.assumeTrue;
 
 import io.hdfstwin.testing.ChildJvm;
 import io.hdfstwin.testing.Extended;
@@ -96,6 +97,8 @@ public class RealClientsIT {
 
   @Test
   public void hadoop350() throws Exception {
+    assumeTrue("Hadoop 3.5 needs Java 17",
+        Double.parseDouble(System.getProperty("java.specification.version")) >= 17);
     assertServed("3.5.0", StockProcess.path("test/classpath", "3.5.0"));
   }
 
