@@ -1,5 +1,6 @@
 package io.hdfstwin.code;
 
+import static io.hdfstwin.code.Stripe.nodes;
 import static org.junit.Assert.assertArrayEquals;
 import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertFalse;
@@ -10,7 +11,6 @@ import io.hdfstwin.code.ReadPlan.Decoding;
 import io.hdfstwin.code.ReadPlan.Piece;
 import io.hdfstwin.code.ReadPlan.Range;
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Optional;
 import java.util.Random;
@@ -126,12 +126,6 @@ public class ReadPlannerTest {
     live.set(0, TWIN_6_8.nodes());
     live.andNot(nodes(dead));
     return live;
-  }
-
-  private static BitSet nodes(int... indices) {
-    BitSet nodes = new BitSet();
-    Arrays.stream(indices).forEach(nodes::set);
-    return nodes;
   }
 
   private static ReadPlan plan(BitSet live, int from, int to, int... local) {

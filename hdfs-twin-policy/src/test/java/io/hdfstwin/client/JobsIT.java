@@ -10,6 +10,7 @@ import io.hdfstwin.gateway.StockJob;
 import io.hdfstwin.gateway.StockProcess;
 import io.hdfstwin.plainview.StockClients;
 import io.hdfstwin.testing.Extended;
+import io.hdfstwin.testing.SmallYarn;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
 import java.io.File;
@@ -82,27 +83,12 @@ public class JobsIT {
   @BeforeClass
   public static void startYarn() {
     Configuration conf = new Configuration(CLUSTER.conf());
-    String jvm = "-Xmx256m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
-    conf.set("yarn.app.mapreduce.am.command-opts",
-        jvm + " -XX:+IgnoreUnrecognizedVMOptions --add-opens=java.base/java.lang=ALL-UNNAMED");
-    conf.set("mapreduce.map.java.opts", jvm);
-    conf.set("mapreduce.reduce.java.opts", jvm);
-    for (String environment : new String[] {"yarn.app.mapreduce.am", "mapreduce.map",
-        "mapreduce.reduce"}) {
-      conf.set(environment + ".env", "JAVA_HOME=" + System.getProperty("java.home"));
-    }
-    conf.setInt("yarn.app.mapreduce.am.resource.mb", 1024);
-    conf.setInt("yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms", 100);
-    conf.setInt("yarn.resourcemanager.nodemanagers.heartbeat-interval-ms", 100);
-    conf.setBoolean("yarn.nodemanager.disk-health-checker.enable", false);
     conf.setInt("mapreduce.client.completion.pollinterval", 200);
     conf.setInt("mapreduce.task.io.sort.mb", 16);
     conf.setInt("mapreduce.map.maxattempts", 1);
     conf.setInt("mapreduce.reduce.maxattempts", 1);
     conf.setBoolean("mapreduce.map.speculative", false);
-    yarn = new MiniMRYarnCluster(JobsIT.class.getSimpleName());
-    yarn.init(conf);
-    yarn.start();
+    yarn = SmallYarn.start(JobsIT.class, conf);
   }
 
   @AfterClass

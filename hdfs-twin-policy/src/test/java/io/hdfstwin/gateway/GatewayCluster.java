@@ -2,6 +2,7 @@ package io.hdfstwin.gateway;
 
 import io.hdfstwin.plainview.StockClients;
 import io.hdfstwin.testing.Await;
+import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
 import java.io.IOException;
 import java.util.Arrays;
@@ -9,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.hadoop.hdfs.protocol.DatanodeInfo;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
 import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.io.IOUtils;
 import org.apache.hadoop.metrics2.AbstractMetric;
@@ -72,6 +74,13 @@ final class GatewayCluster extends TwinCluster {
 
   DataNode node(DatanodeInfo location) {
     return cluster().getDataNode(location.getIpcPort());
+  }
+
+  /** The one of a plain block's locations that holds this index of the file's first group. */
+  DatanodeInfo location(LocatedBlock block, StoredFile file, int index) throws IOException {
+    DataNode holder = replica(file, index).node;
+    return Arrays.stream(block.getLocations()).filter(location -> node(location) == holder)
+        .findFirst().get();
   }
 
   /** The sum over running DataNodes of a metric of record TwinGateway. */

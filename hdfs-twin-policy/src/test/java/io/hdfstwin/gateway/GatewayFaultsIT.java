@@ -146,7 +146,7 @@ public class GatewayFaultsIT {
         LocatedBlock block = stock.firstBlock(file);
         random.ints(0, NODES).distinct().limit(3).forEach(doomed -> CLUSTER.fail(
             DataPort.Fault.DEAD, random.nextInt(file.bytes.length / 6), nodes[doomed]));
-        try (RawRead read = request(file, block, location(block, file, index))) {
+        try (RawRead read = request(file, block, CLUSTER.location(block, file, index))) {
           assertArrayEquals(file.bytes, read.take(file.bytes.length));
         }
         CLUSTER.heal();
@@ -158,7 +158,7 @@ public class GatewayFaultsIT {
   public void gatewayReadsAroundItsOwnCorruptBlockOfType1() throws Exception {
     StoredFile damaged = CLUSTER.write("TWIN-6-8-16k", 500_001);
     LocatedBlock block = stock.firstBlock(damaged);
-    DatanodeInfo gateway = location(block, damaged, 9);
+    DatanodeInfo gateway = CLUSTER.location(block, damaged, 9);
     CLUSTER.replica(damaged, 9).corrupt(20_000, 1);
     try (RawRead read = request(damaged, block, gateway)) {
       assertArrayEquals(damaged.bytes, read.take(damaged.bytes.length));
@@ -172,7 +172,7 @@ public class GatewayFaultsIT {
     CLUSTER.fail(DataPort.Fault.DEAD, 0, CLUSTER.holders(large, 0, 1, 8));
     LocatedBlock block = stock.firstBlock(large);
     int stripe = 6 << 20;
-    try (RawRead read = request(large, block, location(block, large, 2))) {
+    try (RawRead read = request(large, block, CLUSTER.location(block, large, 2))) {
       long fetched = CLUSTER.metric("BytesFetched");
       assertArrayEquals(large.bytes, read.take(large.bytes.length));
       // Only the first stripe goes by cells, of which the two lost ones cost up to twice as much.
@@ -185,7 +185,7 @@ public class GatewayFaultsIT {
   public void readGoesOnWhenTheSharedBuffersAreSpent() throws Exception {
     CLUSTER.fail(DataPort.Fault.DEAD, 1_500_000, CLUSTER.holders(large, 0, 1, 8));
     LocatedBlock block = stock.firstBlock(large);
-    DatanodeInfo gateway = location(block, large, 2);
+    DatanodeInfo gateway = CLUSTER.location(block, large, 2);
     BufferBudget budget = Gateway.of(CLUSTER.node(gateway)).buffers;
     try (BufferBudget.Lease all = budget.shared(BUFFER_BYTES);
         RawRead read = request(large, block, gateway)) {
@@ -199,7 +199,7 @@ public class GatewayFaultsIT {
   public void readGoesOnWhenTheThreadsThatFetchAreAllBusy() throws Exception {
     CLUSTER.fail(DataPort.Fault.DEAD, 1_500_000, CLUSTER.holders(large, 0, 1, 8));
     LocatedBlock block = stock.firstBlock(large);
-    DatanodeInfo gateway = location(block, large, 2);
+    DatanodeInfo gateway = CLUSTER.location(block, large, 2);
     Executor threads = Gateway.of(CLUSTER.node(gateway)).threads;
     CompletableFuture<Void> done = new CompletableFuture<>();
     try {
@@ -232,13 +232,6 @@ public class GatewayFaultsIT {
         file.bytes.length);
   }
 
-  private static DatanodeInfo location(LocatedBlock block, StoredFile file, int index)
-      throws IOException {
-    DataNode holder = CLUSTER.replica(file, index).node;
-    return Arrays.stream(block.getLocations()).filter(node -> CLUSTER.node(node) == holder)
-        .findFirst().get();
-  }
-
   @Test
   public void silentHoldersAreGivenUpAndRemembered() throws Exception {
     DataNode[] silent = CLUSTER.holders(small, 0, 3, 7);
@@ -246,7 +239,7 @@ public class GatewayFaultsIT {
     LocatedBlock block = stock.firstBlock(small);
     int[] stalls = new int[2];
     for (int round = 0; round < 2; round++) {
-      try (RawRead read = request(small, block, location(block, small, 1))) {
+      try (RawRead read = request(small, block, CLUSTER.location(block, small, 1))) {
         assertArrayEquals(small.bytes, read.take(small.bytes.length));
       }
       stalls[round] = Arrays.stream(silent).mapToInt(node -> CLUSTER.port(node).failures()).sum();

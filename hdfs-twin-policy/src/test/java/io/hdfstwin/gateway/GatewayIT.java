@@ -159,8 +159,7 @@ public class GatewayIT {
     DataNode gateway = holders[5];
     ToLongFunction<DataNode> sent = node -> node == gateway ? 0 : CLUSTER.port(node).sent();
     long before = Arrays.stream(holders).mapToLong(sent).sum();
-    DatanodeInfo location = Arrays.stream(block.getLocations())
-        .filter(node -> CLUSTER.node(node) == gateway).findAny().get();
+    DatanodeInfo location = CLUSTER.location(block, file, 5);
     try (RawRead read = new RawRead(
         stock.getClient(), location, block.getBlock(), block.getBlockToken(), 0, GROUP)) {
       assertArrayEquals(Arrays.copyOf(file.bytes, GROUP), read.take(GROUP));

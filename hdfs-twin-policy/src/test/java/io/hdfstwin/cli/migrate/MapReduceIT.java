@@ -9,6 +9,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.hdfstwin.cli.Run;
 import io.hdfstwin.testing.Await;
 import io.hdfstwin.testing.Extended;
+import io.hdfstwin.testing.SmallYarn;
 import io.hdfstwin.testing.StoredFile;
 import io.hdfstwin.testing.TwinCluster;
 import java.util.ArrayList;
@@ -74,21 +75,7 @@ public class MapReduceIT {
 
   @BeforeClass
   public static void startYarn() {
-    Configuration conf = new Configuration(CLUSTER.conf());
-    String jvm = "-Xmx256m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
-    String environment = "JAVA_HOME=" + System.getProperty("java.home");
-    conf.set("yarn.app.mapreduce.am.command-opts",
-        jvm + " -XX:+IgnoreUnrecognizedVMOptions --add-opens=java.base/java.lang=ALL-UNNAMED");
-    conf.set("mapreduce.map.java.opts", jvm);
-    conf.set("yarn.app.mapreduce.am.env", environment);
-    conf.set("mapreduce.map.env", environment);
-    conf.setInt("yarn.app.mapreduce.am.resource.mb", 1024);
-    conf.setInt("yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms", 100);
-    conf.setInt("yarn.resourcemanager.nodemanagers.heartbeat-interval-ms", 100);
-    conf.setBoolean("yarn.nodemanager.disk-health-checker.enable", false);
-    yarn = new MiniMRYarnCluster(MapReduceIT.class.getSimpleName());
-    yarn.init(conf);
-    yarn.start();
+    yarn = SmallYarn.start(MapReduceIT.class, CLUSTER.conf());
   }
 
   @AfterClass
